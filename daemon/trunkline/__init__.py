@@ -1,0 +1,1 @@
+"""Policy-driven traffic engineering for MPLS and DiffServ networks."""

@@ -1,0 +1,1 @@
+"""Turns a network, its trunks and directives into LSPs and class shares."""

@@ -1,0 +1,91 @@
+"""A directed multigraph of routers and links. A failure is a mask over it, never a change."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from trunkline.model.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    name: str
+    lat: float | None = None
+    lon: float | None = None
+    router_id: str | None = None
+    node_sid: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """One direction of a link. `source` and `target` index the network's nodes."""
+
+    id: str
+    source: int
+    target: int
+    capacity_mbps: float
+    metric: float
+    """Finite and above zero."""
+    delay_ms: float = 0.0
+    loss: float = 0.0
+    """A fraction below 1."""
+    colors: frozenset[str] = frozenset()
+    srlgs: frozenset[str] = frozenset()
+    classes: frozenset[str] | None = None
+    """The classes that the link has a queue for; None means all."""
+    name: str | None = None
+
+
+@dataclass(frozen=True)
+class Network:
+    nodes: tuple[Node, ...]
+    links: tuple[Link, ...]
+
+    @cached_property
+    def node_index(self) -> dict[str, int]:
+        return {node.name: index for index, node in enumerate(self.nodes)}
+
+    @cached_property
+    def link_index(self) -> dict[str, int]:
+        return {link.id: index for index, link in enumerate(self.links)}
+
+    @cached_property
+    def sources(self) -> Ints:
+        return np.array([link.source for link in self.links], dtype=np.int64)
+
+    @cached_property
+    def targets(self) -> Ints:
+        return np.array([link.target for link in self.links], dtype=np.int64)
+
+    @cached_property
+    def capacities(self) -> Floats:
+        return _floats(link.capacity_mbps for link in self.links)
+
+    @cached_property
+    def metrics(self) -> Floats:
+        return _floats(link.metric for link in self.links)
+
+    @cached_property
+    def delays(self) -> Floats:
+        return _floats(link.delay_ms for link in self.links)
+
+    @cached_property
+    def losses(self) -> Floats:
+        return _floats(link.loss for link in self.links)
+
+    def links_between(self, source: int, target: int) -> tuple[int, ...]:
+        """The parallel links from one node to another, in file order."""
+        return self._parallel_links.get((source, target), ())
+
+    @cached_property
+    def _parallel_links(self) -> dict[tuple[int, int], tuple[int, ...]]:
+        found: dict[tuple[int, int], list[int]] = {}
+        for index, link in enumerate(self.links):
+            found.setdefault((link.source, link.target), []).append(index)
+        return {ends: tuple(links) for ends, links in found.items()}
+
+
+def _floats(values: Iterable[float]) -> Floats:
+    return np.fromiter(values, dtype=np.float64)

@@ -1,0 +1,113 @@
+"""The result of dimensioning: one configuration per period."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from trunkline.model.arrays import Bools, Floats, Ints, LinkIndices
+from trunkline.model.demands import Trunks
+from trunkline.model.network import Network
+
+
+class Objective(StrEnum):
+    POWER = "Power"
+    MIN_MAX = "MinMax"
+
+
+class Outcome(StrEnum):
+    APPLIED = "applied"
+    NOT_MATCHED = "not-matched"
+    OVERRIDDEN = "overridden"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class RuleOutcome:
+    name: str
+    outcome: Outcome
+    firings: int = 0
+    detail: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Lsps:
+    """Paths with their bandwidths, sorted by trunk. LSP i is `links[start[i]:start[i + 1]]`."""
+
+    trunk: Ints
+    bandwidth_mbps: Floats
+    start: Ints
+    links: LinkIndices
+    rules: Mapping[int, str] = field(default_factory=dict)
+    """For each explicit LSP, the rule that made it."""
+
+    def __len__(self) -> int:
+        return len(self.trunk)
+
+    def path(self, index: int) -> LinkIndices:
+        return self.links[self.start[index] : self.start[index + 1]]
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Utilizations are fractions, over the links that are up and have capacity."""
+
+    max_utilization: float
+    max_utilization_bound: float | None
+    mean_utilization: float
+    stdev_utilization: float
+    baseline_max_utilization: float
+    baseline_mean_utilization: float
+    baseline_stdev_utilization: float
+    objective_name: Objective
+    objective: float | None
+    """None if it is too large for a float."""
+    exponent: float | None
+    """None under MinMax."""
+    tolerance: float
+    gap: float | None
+    unplaced_mbps: float
+    bottleneck: tuple[str, ...] = ()
+    """The ids of the full links that demand was cut for, the most costly first."""
+
+
+@dataclass(frozen=True, eq=False)
+class LinkLoads:
+    """Mbit/s per link. The class arrays have a row for each of `classes`."""
+
+    classes: tuple[str, ...]
+    up: Bools
+    load: Floats
+    baseline_load: Floats
+    class_load: Floats
+    class_min: Floats
+    class_max: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class PeriodPlan:
+    name: str
+    summary: Summary
+    links: LinkLoads
+    trunks: Trunks
+    target_mbps: Floats
+    unplaced_mbps: Floats
+    reasons: Mapping[int, str]
+    """Why, for each trunk with unplaced bandwidth."""
+    lsps: Lsps
+    rules: tuple[RuleOutcome, ...]
+
+    @property
+    def complete(self) -> bool:
+        """Whether all demand is placed and no rule failed."""
+        failed = any(rule.outcome is Outcome.FAILED for rule in self.rules)
+        return not failed and self.summary.unplaced_mbps == 0
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    network: Network
+    periods: tuple[PeriodPlan, ...]
+
+    @property
+    def complete(self) -> bool:
+        return all(period.complete for period in self.periods)

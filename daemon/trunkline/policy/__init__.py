@@ -1,0 +1,1 @@
+"""The policy language, and the consumers that turn rules into directives."""
