@@ -1,0 +1,178 @@
+"""Writes the plan file: JSON with one link, trunk or rule per line.
+
+A plan can hold millions of link references, so trunks are put together as text a block at a
+time, from names that are quoted once and numbers that are formatted a column at a time.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice, pairwise
+from pathlib import Path
+
+import numpy as np
+import orjson
+
+from trunkline.formats.atomic import write_atomically
+from trunkline.model.arrays import Floats, Ints
+from trunkline.model.lsp_names import lsp_names
+from trunkline.model.network import Network
+from trunkline.model.plan import PeriodPlan, Plan, RuleOutcome, Summary
+
+FORMAT = 1
+
+_TRUNKS_PER_BLOCK = 1024
+
+
+def write_plan(plan: Plan, path: Path) -> None:
+    write_atomically(path, plan_chunks(plan))
+
+
+def plan_chunks(plan: Plan) -> Iterator[bytes]:
+    """The plan file, piece by piece."""
+    yield b'{"format":%d,"periods":[' % FORMAT
+    for index, period in enumerate(plan.periods):
+        yield b",\n" if index else b"\n"
+        yield b'{"name":%b,\n' % orjson.dumps(period.name)
+        yield b'"summary":%b,\n' % _summary(period.summary)
+        yield from _array(b'"links":', _links(plan.network, period), b",\n")
+        yield from _array(b'"trunks":', _TrunkLines(plan.network, period).blocks(), b",\n")
+        yield from _array(b'"rules":', map(_rule, period.rules), b"}")
+    yield b"\n]}\n"
+
+
+def _array(before: bytes, lines: Iterable[bytes], after: bytes) -> Iterator[bytes]:
+    yield before + b"["
+    separator = b"\n"
+    for line in lines:
+        yield separator
+        yield line
+        separator = b",\n"
+    yield b"\n]" + after
+
+
+def _summary(summary: Summary) -> bytes:
+    fields = {
+        "max_utilization": summary.max_utilization,
+        "max_utilization_bound": summary.max_utilization_bound,
+        "mean_utilization": summary.mean_utilization,
+        "stdev_utilization": summary.stdev_utilization,
+        "baseline_max_utilization": summary.baseline_max_utilization,
+        "baseline_mean_utilization": summary.baseline_mean_utilization,
+        "baseline_stdev_utilization": summary.baseline_stdev_utilization,
+        "objective_name": summary.objective_name,
+        "objective": summary.objective,
+        "exponent": summary.exponent,
+        "tolerance": summary.tolerance,
+        "gap": summary.gap,
+        "unplaced_mbps": summary.unplaced_mbps,
+        "bottleneck": summary.bottleneck,
+    }
+    return orjson.dumps(fields, option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+def _rule(rule: RuleOutcome) -> bytes:
+    return orjson.dumps(
+        {
+            "name": rule.name,
+            "outcome": rule.outcome,
+            "firings": int(rule.firings),
+            "detail": rule.detail,
+        }
+    )
+
+
+def _links(network: Network, period: PeriodPlan) -> Iterator[bytes]:
+    loads = period.links
+    class_shares = np.stack([loads.class_load.T, loads.class_min.T, loads.class_max.T], axis=-1)
+    for link, up, load, baseline_load, shares in zip(
+        network.links,
+        loads.up.tolist(),
+        loads.load.tolist(),
+        loads.baseline_load.tolist(),
+        class_shares,
+        strict=True,
+    ):
+        yield orjson.dumps(
+            {
+                "id": link.id,
+                "name": link.name,
+                "from": network.nodes[link.source].name,
+                "to": network.nodes[link.target].name,
+                "up": up,
+                "capacity_mbps": float(link.capacity_mbps),
+                "load_mbps": load,
+                "baseline_load_mbps": baseline_load,
+                "classes": {
+                    name: {"load_mbps": carried, "min_mbps": least, "max_mbps": most}
+                    for name, (carried, least, most) in zip(
+                        loads.classes, shares.tolist(), strict=True
+                    )
+                },
+            }
+        )
+
+
+class _TrunkLines:
+    def __init__(self, network: Network, period: PeriodPlan) -> None:
+        self._period = period
+        self._nodes = [_quoted(node.name) for node in network.nodes]
+        self._classes = [_quoted(name) for name in period.trunks.classes]
+        self._link_ids = np.array([_quoted(link.id) for link in network.links], dtype=object)
+        self._rules = {lsp: _quoted(rule) for lsp, rule in period.lsps.rules.items()}
+        self._reasons = {reason: _quoted(reason) for reason in set(period.reasons.values())}
+        self._names = lsp_names(network, period.trunks, period.lsps)
+
+    def blocks(self) -> Iterator[bytes]:
+        count = len(self._period.trunks)
+        for first in range(0, count, _TRUNKS_PER_BLOCK):
+            yield ",\n".join(self._trunks(first, min(first + _TRUNKS_PER_BLOCK, count))).encode()
+
+    def _trunks(self, first: int, end: int) -> list[str]:
+        period, trunks, nodes = self._period, self._period.trunks, self._nodes
+        lsp_start = np.searchsorted(period.lsps.trunk, np.arange(first, end + 1))
+        return [
+            f'{{"from":{nodes[source]},"to":{nodes[target]},"class":{self._classes[its_class]},'
+            f'"demand_mbps":{demand},"target_mbps":{wanted},"unplaced_mbps":{unplaced},'
+            f'"reason":{"null" if reason is None else self._reasons[reason]},"lsps":[{lsps}]}}'
+            for source, target, its_class, demand, wanted, unplaced, reason, lsps in zip(
+                trunks.source[first:end].tolist(),
+                trunks.target[first:end].tolist(),
+                trunks.traffic_class[first:end].tolist(),
+                _numbers(trunks.bandwidth_mbps[first:end]),
+                _numbers(period.target_mbps[first:end]),
+                _numbers(period.unplaced_mbps[first:end]),
+                map(period.reasons.get, range(first, end)),
+                _in_groups(self._lsps(int(lsp_start[0]), int(lsp_start[-1])), lsp_start),
+                strict=True,
+            )
+        ]
+
+    def _lsps(self, first: int, end: int) -> list[str]:
+        lsps = self._period.lsps
+        start = lsps.start[first : end + 1]
+        link_ids = self._link_ids[lsps.links[start[0] : start[-1]]].tolist()
+        return [
+            f'{{"name":"{name}","links":[{path}],"bandwidth_mbps":{bandwidth},'
+            f'"role":"active","rule":{rule or "null"}}}'
+            for name, path, bandwidth, rule in zip(
+                islice(self._names, end - first),
+                _in_groups(link_ids, start),
+                _numbers(lsps.bandwidth_mbps[first:end]),
+                map(self._rules.get, range(first, end)),
+                strict=True,
+            )
+        ]
+
+
+def _in_groups(items: list[str], start: Ints) -> list[str]:
+    """Joins the items between consecutive starts, where `items` begins at the first start."""
+    return [",".join(items[first:end]) for first, end in pairwise((start - start[0]).tolist())]
+
+
+def _numbers(column: Floats) -> list[str]:
+    """Each number in the fewest digits that read back exactly."""
+    text = orjson.dumps(np.ascontiguousarray(column), option=orjson.OPT_SERIALIZE_NUMPY)
+    return text[1:-1].decode().split(",") if len(column) else []
+
+
+def _quoted(text: str) -> str:
+    return orjson.dumps(text).decode()

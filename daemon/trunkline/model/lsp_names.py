@@ -1,0 +1,92 @@
+"""Names for LSPs, such as `EF-London-Oslo-3fa94c07b2d1`.
+
+Routers know an LSP by its name, so any change to this scheme re-signals every LSP.
+"""
+
+import hashlib
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trunkline.model.demands import Trunks
+from trunkline.model.network import Network
+from trunkline.model.plan import Lsps
+
+_Hashes = NDArray[np.uint64]
+
+_CLASS_LETTERS = 8
+_NODE_LETTERS = 16
+_HASH_BYTES = 6
+_LSPS_PER_BLOCK = 8192
+
+
+def lsp_names(network: Network, trunks: Trunks, lsps: Lsps) -> Iterator[str]:
+    """A unique name for each LSP in turn, from its class, its link ids and its rule alone."""
+    hashes = _hashes(network, trunks, lsps)
+    classes = [_label(name, _CLASS_LETTERS) for name in trunks.classes]
+    nodes = [_label(node.name, _NODE_LETTERS) for node in network.nodes]
+    repeated = _repeated(hashes)
+    seen: Counter[str] = Counter()
+    for first in range(0, len(lsps), _LSPS_PER_BLOCK):
+        block = slice(first, first + _LSPS_PER_BLOCK)
+        trunk = lsps.trunk[block]
+        names = [
+            f"{classes[traffic_class]}-{nodes[source]}-{nodes[target]}-{digits}"
+            for traffic_class, source, target, digits in zip(
+                trunks.traffic_class[trunk].tolist(),
+                trunks.source[trunk].tolist(),
+                trunks.target[trunk].tolist(),
+                _hexadecimal(hashes[block]),
+                strict=True,
+            )
+        ]
+        # One rule may pin a path twice, and hashes may collide.
+        for index in np.flatnonzero(repeated[block]).tolist():
+            name = names[index]
+            seen[name] += 1
+            if seen[name] > 1:
+                names[index] = f"{name}-{seen[name]}"
+        yield from names
+
+
+def _hashes(network: Network, trunks: Trunks, lsps: Lsps) -> _Hashes:
+    """Sums of digests. A path without loops is known by its set of links, so order is not lost."""
+    of_link = _digests(b"link", (link.id for link in network.links))
+    hashes = _digests(b"class", trunks.classes)[trunks.traffic_class[lsps.trunk]]
+    hashes[list(lsps.rules)] += _digests(b"rule", lsps.rules.values())
+    for first in range(0, len(lsps), _LSPS_PER_BLOCK):
+        start = lsps.start[first : first + _LSPS_PER_BLOCK + 1]
+        along_paths = of_link[lsps.links[start[0] : start[-1]]]
+        sums = np.add.reduceat(along_paths, start[:-1] - start[0])
+        hashes[first : first + _LSPS_PER_BLOCK] += sums
+    return hashes >> np.uint64(64 - 8 * _HASH_BYTES)
+
+
+def _digests(kind: bytes, texts: Iterable[str]) -> _Hashes:
+    digests = b"".join(
+        hashlib.blake2b(text.encode(errors="surrogatepass"), digest_size=8, person=kind).digest()
+        for text in texts
+    )
+    return np.frombuffer(digests, dtype=">u8").astype(np.uint64)
+
+
+def _repeated(hashes: _Hashes) -> NDArray[np.bool_]:
+    in_order = np.sort(hashes)
+    return np.isin(hashes, in_order[1:][in_order[1:] == in_order[:-1]])
+
+
+def _hexadecimal(hashes: _Hashes) -> list[str]:
+    low_bytes = hashes.astype(">u8").view(np.uint8).reshape(-1, 8)[:, -_HASH_BYTES:]
+    return low_bytes.tobytes().hex(" ", _HASH_BYTES).split()
+
+
+def _label(name: str, letters: int) -> str:
+    """The name in the characters that every router accepts: `São Paulo` is `Sao_Paulo`."""
+    if not name.isascii():
+        decomposed = unicodedata.normalize("NFKD", name)
+        name = "".join(letter for letter in decomposed if not unicodedata.combining(letter))
+    return re.sub(r"[^A-Za-z0-9]+", "_", name)[:letters].strip("_") or "x"
