@@ -1,0 +1,31 @@
+# Each target creates the environment it needs. PYTHON=... chooses the interpreter.
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint bench debian-packages
+
+demo: $(VENV)/.installed
+	@$(BIN)/trunkline demo
+
+test: lint debian-packages
+	$(BIN)/pytest $(ARGS)
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/.installed-dev
+	$(BIN)/python -m benchmarks $(ARGS)
+
+debian-packages:
+	@sh scripts/install-debian-packages.sh scripts/debian-packages.txt
+
+$(VENV)/.installed: pyproject.toml
+	@sh scripts/create-environment.sh $(VENV) .
+	@touch $@
+
+$(VENV)/.installed-dev: pyproject.toml
+	@sh scripts/create-environment.sh $(VENV) '.[dev]'
+	@touch $@ $(VENV)/.installed
