@@ -30,7 +30,7 @@ _GROUPED = (
 )
 _WITH_POINT = re.compile(rf"({_GROUPED.replace('MARK', ',')})(?:\.([0-9]*))?")
 _WITH_COMMA = re.compile(rf"({_GROUPED.replace('MARK', '.')})(?:,([0-9]+))?")
-_MAX_CHARACTERS = 80
+MAX_NUMBER_CHARACTERS = 80
 
 _PREFIXES = {"": -6, "k": -3, "m": 0, "g": 3, "t": 6}
 _BIT_RATES = ("bit/s", "bits/s", "bit/sec", "bits/sec", "bps", "b/s", "bit", "bits", "b", "")
@@ -81,12 +81,16 @@ def parse_number(text: str, *, signed: bool = False, notation: Notation = Notati
 
 def bandwidth_power(unit: str) -> int:
     """The power of ten that turns `unit` into Mbit/s. A lower-case m is mega, as on routers."""
-    if _BYTES.fullmatch(unit):
+    if counts_bytes(unit):
         raise ValueError(
             f"{quoted(unit)} counts bytes, and bandwidth is in bits; write kbit/s, Mbit/s or "
             "Gbit/s, and multiply by 8 if bytes were meant"
         )
     return _power(unit, _BANDWIDTH_UNITS, "bandwidth; use bit/s, kbit/s, Mbit/s, Gbit/s or Tbit/s")
+
+
+def counts_bytes(unit: str) -> bool:
+    return _BYTES.fullmatch(unit) is not None
 
 
 def delay_power(unit: str) -> int:
@@ -103,7 +107,7 @@ def notation_of(texts: Iterable[str], otherwise: Notation) -> Notation:
     """The notation that the unambiguous numbers among `texts` agree on."""
     seen = set()
     for text in texts:
-        match = _QUANTITY.fullmatch(text) if len(text) <= _MAX_CHARACTERS else None
+        match = _QUANTITY.fullmatch(text) if len(text) <= MAX_NUMBER_CHARACTERS else None
         if match and not _AMBIGUOUS.fullmatch(match[2]):
             point, comma = _WITH_POINT.fullmatch(match[2]), _WITH_COMMA.fullmatch(match[2])
             if bool(point) != bool(comma):
@@ -159,7 +163,7 @@ def _split(
 ) -> tuple[str, int, str]:
     """Digits that float() reads, their power of ten, and the unit."""
     text = text.strip()
-    match = _QUANTITY.fullmatch(text) if len(text) <= _MAX_CHARACTERS else None
+    match = _QUANTITY.fullmatch(text) if len(text) <= MAX_NUMBER_CHARACTERS else None
     parts = _whole_and_decimals(match[2], notation) if match else None
     if not match or not parts:
         raise ValueError(f"{quoted(text)} is not a number that can be used; write {expected}")

@@ -1,0 +1,53 @@
+"""Trunkline's own network files: YAML, JSON, and a CSV table of links."""
+
+from functools import partial
+
+from trunkline.formats.columns import Table
+from trunkline.formats.contents import Contents
+from trunkline.formats.demand_table import DEMAND_FIELDS, demands_from
+from trunkline.formats.document import Item, keyed, list_of, table_of
+from trunkline.formats.fields import Field, Vocabulary
+from trunkline.formats.link_table import LINK_FIELDS, network_from, with_link_ends
+from trunkline.formats.names import NodeFinder
+from trunkline.formats.node_table import NODE_FIELDS, nodes_from
+from trunkline.formats.source import Source
+from trunkline.formats.table import read_table
+from trunkline.model.demands import Demands
+from trunkline.model.network import Network, Node
+
+_SECTIONS = Vocabulary(
+    Field("nodes", synonyms="routers vertices"),
+    Field("links", synonyms="edges"),
+    Field("demands", synonyms="trunks traffic"),
+)
+
+
+def read_document(source: Source, root: Item, default_capacity_mbps: float | None) -> Contents:
+    if not isinstance(root.value, dict):
+        raise source.error("this is not a network; list its links under the key 'links'", root.line)
+    sections = keyed(source, root, "a network", _SECTIONS)
+    listed = [
+        Item({"name": node}, node.line) if isinstance(node.value, str) else node
+        for node in list_of(source, sections.get("nodes"), "'nodes'")
+    ]
+    nodes = nodes_from(table_of(source, listed, "a node", NODE_FIELDS))
+    links = list_of(source, sections.get("links"), "'links'")
+    network = _network(table_of(source, links, "a link", LINK_FIELDS), nodes, default_capacity_mbps)
+    if "demands" not in sections:
+        return Contents(network)
+    return Contents(network, partial(_demands, source, sections["demands"], network))
+
+
+def read_links_csv(source: Source, default_capacity_mbps: float | None) -> Contents:
+    return Contents(_network(read_table(source, LINK_FIELDS), [], default_capacity_mbps))
+
+
+def _network(links: Table, listed: list[Node], default_capacity_mbps: float | None) -> Network:
+    nodes = listed or with_link_ends(links)
+    find = NodeFinder({node.name: at for at, node in enumerate(nodes)}, "add it to 'nodes'")
+    return network_from(links, nodes, find, default_capacity_mbps)
+
+
+def _demands(source: Source, section: Item, network: Network) -> Demands:
+    rows = list_of(source, section, "'demands'")
+    return demands_from(table_of(source, rows, "a demand", DEMAND_FIELDS), network)
