@@ -1,0 +1,81 @@
+"""From texts to a Policy, as a list of named stages. One run reports the errors of all of them."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from trunkline.policy import checks
+from trunkline.policy.diagnostics import Diagnostic, PolicyError
+from trunkline.policy.limits import MAX_ERRORS, MAX_RULES
+from trunkline.policy.lowering import lower
+from trunkline.policy.naming import name_rules
+from trunkline.policy.parser import parse_document, too_many_rules
+from trunkline.policy.rules import Policy, Rule
+from trunkline.policy.syntax import Document, Statement, leaves
+
+Check = Callable[[Statement, checks.Leaves], Iterator[Diagnostic]]
+
+CHECKS: tuple[Check, ...] = (
+    checks.check_size,
+    checks.check_words,
+    checks.check_support,
+    checks.check_comparisons,
+    checks.check_actions,
+)
+"""Each relies on those before it, so a statement stops at the first that finds a fault."""
+
+
+class Compilation:
+    """What the stages have made so far."""
+
+    def __init__(self, sources: Iterable[tuple[str, str]]) -> None:
+        self.sources = sources
+        self.documents: list[Document] = []
+        self.statements: list[Statement] = []
+        self.names: list[str] = []
+        self.rules: list[Rule] = []
+        self.errors: list[Diagnostic] = []
+
+
+def _parse(work: Compilation) -> None:
+    for text, file in work.sources:
+        document, errors = parse_document(text, file)
+        work.documents.append(document)
+        work.statements += document.statements
+        work.errors += errors
+        if len(work.statements) > MAX_RULES:
+            raise PolicyError(too_many_rules(work.statements[MAX_RULES].at))
+
+
+def _name(work: Compilation) -> None:
+    work.names, errors = name_rules(work.statements)
+    work.errors += errors
+
+
+def _check_and_lower(work: Compilation) -> None:
+    for statement, name in zip(work.statements, work.names, strict=True):
+        if len(work.errors) >= MAX_ERRORS:
+            return
+        terms = list(leaves(statement.condition))
+        for check in CHECKS:
+            if errors := list(check(statement, terms)):
+                work.errors += errors
+                break
+        else:
+            try:
+                work.rules.append(lower(statement, terms, name))
+            except PolicyError as error:
+                work.errors += error.diagnostics
+
+
+STAGES: tuple[Callable[[Compilation], None], ...] = (_parse, _name, _check_and_lower)
+
+
+def compile_policy(sources: Iterable[tuple[str, str]]) -> Policy:
+    """One policy from pairs of text and file name. Raises PolicyError."""
+    work = Compilation(sources)
+    for stage in STAGES:
+        stage(work)
+    if work.errors:
+        order = {document.file: index for index, document in enumerate(work.documents)}
+        work.errors.sort(key=lambda error: (order[error.at.file], error.at.line, error.at.column))
+        raise PolicyError(*work.errors)
+    return Policy(tuple(work.rules), tuple(work.documents))

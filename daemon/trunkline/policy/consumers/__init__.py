@@ -1,0 +1,1 @@
+"""Each consumer turns the rules that belong to it into directives for its component."""

@@ -1,0 +1,119 @@
+"""The set of cases in which a condition holds, apart from any network.
+
+A scope is a union of disjoint boxes, and a box has a set of names on each axis. More names can
+always be added to a network, so `not OA=EF` is wider than any list of classes.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from trunkline.policy.limits import MAX_CASES
+from trunkline.policy.syntax import Comparison, Condition, Junction, Name, Not
+from trunkline.policy.vocabulary import TERMS
+
+AXES = ("OA", "Ingress", "Egress")
+_NAMES_PER_AXIS = 2**40
+"""Stands for infinity in sizes: more names than any policy can list."""
+
+
+class Names(NamedTuple):
+    listed: frozenset[str]
+    excluded: bool
+    """Whether the set is every name except those listed."""
+
+
+ANY = Names(frozenset(), True)
+Box = tuple[Names, ...]
+Scope = tuple[Box, ...]
+_WHOLE: Box = (ANY,) * len(AXES)
+EVERYWHERE: Scope = (_WHOLE,)
+
+
+class TooManyCases(Exception):
+    """A scope needs more than MAX_CASES boxes."""
+
+
+def scope_of(condition: Condition | None) -> Scope:
+    """Requires a type-checked condition whose terms all have an axis."""
+    if isinstance(condition, Comparison):
+        axis = TERMS[condition.term].axis
+        listed = frozenset([name.text for name in condition.values if isinstance(name, Name)])
+        return (tuple([Names(listed, False) if axis == other else ANY for other in AXES]),)
+    if isinstance(condition, Not):
+        return _without(EVERYWHERE, scope_of(condition.part))
+    if isinstance(condition, Junction):
+        scope, *others = map(scope_of, condition.parts)
+        for other in others:
+            if condition.operator == "and":
+                scope = intersection(scope, other)
+            else:
+                scope = _limited((*scope, *_without(other, scope)))
+        return scope
+    return EVERYWHERE
+
+
+def intersection(one: Scope, other: Scope) -> Scope:
+    return _limited(box for left in one for right in other if (box := _overlap(left, right)))
+
+
+def size(scope: Scope) -> int:
+    """A scope that lies strictly inside another is smaller."""
+    return sum(map(_volume, scope))
+
+
+def lies_within(inner: Scope, outer: Scope) -> bool:
+    shared = (box for left in inner for right in outer if (box := _overlap(left, right)))
+    return sum(map(_volume, shared)) == size(inner)
+
+
+def _volume(box: Box) -> int:
+    volume = 1
+    for listed, excluded in box:
+        volume *= _NAMES_PER_AXIS - len(listed) if excluded else len(listed)
+    return volume
+
+
+def _overlap(one: Box, other: Box) -> Box | None:
+    sides = []
+    for left, right in zip(one, other, strict=True):
+        side = right if left is ANY else left if right is ANY else _common(left, right)
+        if side is None:
+            return None
+        sides.append(side)
+    return tuple(sides)
+
+
+def _common(one: Names, other: Names) -> Names | None:
+    if one.excluded and other.excluded:
+        return Names(one.listed | other.listed, True)
+    if one.excluded:
+        one, other = other, one
+    listed = one.listed - other.listed if other.excluded else one.listed & other.listed
+    return Names(listed, False) if listed else None
+
+
+def _without(scope: Scope, removed: Scope) -> Scope:
+    for hole in removed:
+        scope = _limited(piece for box in scope for piece in _around(box, hole))
+    return scope
+
+
+def _around(box: Box, hole: Box) -> list[Box]:
+    """Disjoint boxes that cover what the hole leaves of the box."""
+    inside = _overlap(box, hole)
+    if inside is None:
+        return [box]
+    pieces = []
+    for axis, (listed, excluded) in enumerate(hole):
+        if listed and (side := _common(box[axis], Names(listed, not excluded))):
+            pieces.append((*inside[:axis], side, *box[axis + 1 :]))
+    return pieces
+
+
+def _limited(boxes: Iterable[Box]) -> Scope:
+    kept = []
+    for box in boxes:
+        kept.append(box)
+        if len(kept) > MAX_CASES:
+            raise TooManyCases
+    return tuple(kept)
