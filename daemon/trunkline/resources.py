@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+EXAMPLE_SITE = "examples/site"
+
 _PACKAGE = Path(__file__).parent
 
 

@@ -1,0 +1,44 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Literal
+
+import click
+
+STANDARD_OUTPUT = Path("/dev/stdout")
+
+FILE = click.Path(path_type=Path, readable=False)
+"""Unchecked, because the readers and writers explain a bad path better."""
+
+
+class Quantity(click.ParamType[float]):
+    """A bandwidth or a percentage above zero."""
+
+    def __init__(self, name: Literal["bandwidth", "percent"]) -> None:
+        self.name = name
+
+    def convert(
+        self, value: str, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        from trunkline.model.units import parse_bandwidth, parse_fraction
+
+        try:
+            number = parse_bandwidth(value) if self.name == "bandwidth" else parse_fraction(value)
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
+        if number == 0:
+            self.fail(f"{value!r} is zero; give more than that", param, ctx)
+        return number
+
+
+def dash_as_standard_output(
+    ctx: click.Context, param: click.Parameter, path: Path | None
+) -> Path | None:
+    return STANDARD_OUTPUT if path == Path("-") else path
+
+
+default_capacity_option = click.option(
+    "--default-capacity",
+    type=Quantity("bandwidth"),
+    help="The capacity of links for which the network gives none, such as 10G.",
+)

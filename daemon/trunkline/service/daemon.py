@@ -1,0 +1,37 @@
+"""The daemon's life: start, signals and stop."""
+
+import signal
+from queue import SimpleQueue
+
+from trunkline import __version__
+from trunkline.service.config import Config
+from trunkline.service.logs import Logger
+from trunkline.service.runs import Runs
+from trunkline.service.schedule import repeating
+
+
+def serve(config: Config, log: Logger) -> None:
+    """Returns on SIGTERM or SIGINT. Raises what made the first run fail."""
+    # Unlike an Event, a SimpleQueue may be used from a signal handler.
+    endings: SimpleQueue[signal.Signals | Exception] = SimpleQueue()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda received, _: endings.put(signal.Signals(received)))
+    runs = Runs(config, log)
+
+    def run() -> None:
+        try:
+            runs.run()
+        except Exception as error:
+            endings.put(error)
+
+    log.info(
+        f"Started Trunkline {__version__}.",
+        plan_file=str(config.plan_file),
+        interval_seconds=config.interval.total_seconds(),
+    )
+    with repeating(run, config.interval):
+        ending = endings.get()
+        runs.stop()
+    if isinstance(ending, Exception):
+        raise ending
+    log.info(f"Stopped on {ending.name}.")
