@@ -1,7 +1,7 @@
 """Rows of text held by column, whatever file they came from, and their conversion to values."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TypeVar
@@ -12,7 +12,7 @@ from trunkline.errors import InputError
 from trunkline.formats.fields import UNIT_POWERS, Field, Kind
 from trunkline.formats.source import Source
 from trunkline.model import units
-from trunkline.model.arrays import Floats, Ints
+from trunkline.model.arrays import Bools, Floats, Ints
 from trunkline.model.units import Notation
 
 T = TypeVar("T")
@@ -22,9 +22,24 @@ _PARSERS = {
     Kind.DELAY: units.parse_delay,
     Kind.FRACTION: units.parse_fraction,
 }
-_SHAPE = str.maketrans("23456789", "11111111")
+_SHAPE = str.maketrans("023456789\0", "1111111110")
 _NOT_DIGITS = str.maketrans("", "", "0123456789.\n")
 _UNIT_AT_END = re.compile(r" ?[A-Za-z/]*$")
+
+
+def with_unit(text: str, unit: str) -> str:
+    """A bare number followed by the unit that its key names."""
+    return f"{text} {unit}" if unit and text[-1:] in set("0123456789.") else text
+
+
+class _Memo(dict[str, T]):
+    def __init__(self, compute: Callable[[str], T], known: dict[str, T]) -> None:
+        super().__init__(known)
+        self._compute = compute
+
+    def __missing__(self, text: str) -> T:
+        self[text] = value = self._compute(text)
+        return value
 
 
 @dataclass(frozen=True)
@@ -54,7 +69,9 @@ class Table:
         shapes: set[str] = set()
         for column in self.columns.values():
             if column.field.kind not in (Kind.TEXT, Kind.LIST):
-                shapes.update("\n".join(column.cells).translate(_SHAPE).split("\n"))
+                # Of the digits only a leading zero matters, so few distinct shapes remain.
+                text = "\n".join(["", *column.cells]).replace("\n0", "\n\0")
+                shapes.update(text.translate(_SHAPE).split("\n"))
         return units.notation_of(shapes, self.usual_notation)
 
     def cell(self, key: str, row: int) -> str:
@@ -66,30 +83,23 @@ class Table:
 
     def required(self, key: str, parse: Callable[[str], T]) -> list[T]:
         """A value for each row. `parse` raises ValueError, and sees each distinct text once."""
-        if not self.lines:
-            return []
-        cells = self._cells(key)
-        distinct = dict.fromkeys(cells)
-        if "" in distinct:
-            raise self.error(f"'{key}' has no value; fill it in", key, cells.index(""))
-        return list(map(self._parsed(key, distinct, parse).__getitem__, cells))
+        return list(self._values(key, parse, {}))
 
     def optional(self, key: str, parse: Callable[[str], T], default: T) -> list[T]:
-        if key not in self.columns:
-            return [default] * len(self)
-        cells = self._cells(key)
-        parsed = self._parsed(key, dict.fromkeys(filter(None, cells)), parse)
-        parsed[""] = default
-        return list(map(parsed.__getitem__, cells))
+        return list(self._values(key, parse, {"": default}))
 
     def indices(self, key: str, find: Callable[[str], int], default: int | None = None) -> Ints:
-        found = self.required(key, find) if default is None else self.optional(key, find, default)
-        return np.array(found, dtype=np.int64)
+        values = self._values(key, find, {} if default is None else {"": default})
+        return np.fromiter(values, np.int64, len(self))
 
     def numbers(self, key: str, default: float | None = None, *, signed: bool = False) -> Floats:
         """A numeric column in the model's unit. Without a default, every row needs a value."""
         if key not in self.columns:
-            return np.array(self.required(key, float)) if default is None else self._full(default)
+            return (
+                np.array(self.required(key, float))
+                if default is None
+                else np.full(len(self), default)
+            )
         column = self.columns[key]
         values = self._plain_numbers(column)
         if values is not None:
@@ -101,28 +111,24 @@ class Table:
             return np.array(self.required(key, parse), dtype=np.float64)
         return np.array(self.optional(key, parse, default), dtype=np.float64)
 
-    def refuse(self, key: str, faulty: np.ndarray, complaint: str) -> None:
+    def refuse(self, key: str, faulty: Bools, complaint: str) -> None:
         """Stop at the first row that `faulty` marks."""
         if faulty.any():
             row = int(faulty.argmax())
             raise self.error(f"{key}: {units.quoted(self.cell(key, row))} {complaint}", key, row)
 
-    def _full(self, value: float) -> Floats:
-        return np.full(len(self), value)
+    def _values(self, key: str, parse: Callable[[str], T], known: dict[str, T]) -> Iterator[T]:
+        cells = self.columns[key].cells if key in self.columns else [""] * len(self)
 
-    def _cells(self, key: str) -> Sequence[str]:
-        return self.columns[key].cells if key in self.columns else [""]
-
-    def _parsed(
-        self, key: str, texts: Mapping[str, None], parse: Callable[[str], T]
-    ) -> dict[str, T]:
-        parsed = {}
-        for text in texts:
+        def first_time(text: str) -> T:
+            if not text:
+                raise self.error(f"'{key}' has no value; fill it in", key, cells.index(text))
             try:
-                parsed[text] = parse(text)
+                return parse(text)
             except ValueError as error:
-                raise self.error(f"{key}: {error}", key, self._cells(key).index(text)) from None
-        return parsed
+                raise self.error(f"{key}: {error}", key, cells.index(text)) from None
+
+        return map(_Memo(first_time, known).__getitem__, cells)
 
     def _plain_numbers(self, column: Column) -> Floats | None:
         """The fast path: valid numbers that all have one unit or none. Anything else is None."""
@@ -144,7 +150,8 @@ class Table:
         try:
             power = UNIT_POWERS[kind](suffix.strip() or column.unit) if kind in UNIT_POWERS else 0
             scaled = digits.replace("\n", f"e{power}\n") if power else digits
-            values = np.fromiter(map(float, scaled.split()), np.float64, len(cells))
+            texts = cells if scaled == text else scaled.split()
+            values = np.fromiter(map(float, texts), np.float64, len(cells))
         except ValueError:
             return None
         return values if values.max() <= units.LARGEST else None

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from trunkline.errors import InputError, nearest
-from trunkline.formats.columns import Column, Table
+from trunkline.formats.columns import Column, Table, with_unit
 from trunkline.formats.fields import UNIT_POWERS, Field, Kind, Match, Vocabulary
 from trunkline.formats.limits import MAX_DEPTH, MAX_VALUES
 from trunkline.formats.source import Source
@@ -138,11 +138,6 @@ def table_of(source: Source, rows: list[Item], what: str, vocabulary: Vocabulary
             ]
             columns[known.key] = Column(known, cells, lines=lines)
     return Table(source, columns, [row.line for row in rows])
-
-
-def with_unit(text: str, unit: str) -> str:
-    """A bare number followed by the unit that its key names."""
-    return f"{text} {unit}" if unit and text[-1:] in set("0123456789.") else text
 
 
 def _cell(source: Source, known: Field, match: Match, item: Item) -> str:

@@ -29,6 +29,7 @@ TO = Field(
 CAPACITY = Field("capacity", Kind.BANDWIDTH, "bandwidth bw cap speed link_speed link_capacity rate")
 DELAY = Field("delay", Kind.DELAY, "latency")
 METRIC = Field("metric", Kind.NUMBER, "cost weight igp_metric igp_cost te_metric ospf_cost")
+ONEWAY = Field("oneway", synonyms="directed unidirectional")
 LINK_FIELDS = Vocabulary(
     FROM,
     TO,
@@ -39,7 +40,7 @@ LINK_FIELDS = Vocabulary(
     Field("colors", Kind.LIST, "color colours colour admin_groups admin_group affinity"),
     Field("srlgs", Kind.LIST, "srlg"),
     Field("classes", Kind.LIST, "class"),
-    Field("oneway", synonyms="directed unidirectional"),
+    ONEWAY,
     Field("name", synonyms="link link_name label"),
 )
 

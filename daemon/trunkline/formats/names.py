@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from trunkline.errors import nearest
@@ -61,8 +61,8 @@ def unique_names(source: Source, labels: Sequence[str], ids: Sequence[str]) -> l
 class NodeFinder:
     """Finds a node by its name, or by a name that differs only in letter case and spacing."""
 
-    def __init__(self, index: Mapping[str, int], mend: str) -> None:
-        self._index = index
+    def __init__(self, names: Iterable[str], mend: str) -> None:
+        self._index = {name: at for at, name in enumerate(names)}
         self._mend = mend
 
     def __call__(self, text: str) -> int:

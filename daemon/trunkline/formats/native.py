@@ -44,7 +44,7 @@ def read_links_csv(source: Source, default_capacity_mbps: float | None) -> Conte
 
 def _network(links: Table, listed: list[Node], default_capacity_mbps: float | None) -> Network:
     nodes = listed or with_link_ends(links)
-    find = NodeFinder({node.name: at for at, node in enumerate(nodes)}, "add it to 'nodes'")
+    find = NodeFinder((node.name for node in nodes), "add it to 'nodes'")
     return network_from(links, nodes, find, default_capacity_mbps)
 
 

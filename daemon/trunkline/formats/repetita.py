@@ -1,7 +1,9 @@
 """REPETITA's .graph and .demands files: directed links, kbit/s, microseconds, nodes by number."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+
+import numpy as np
 
 from trunkline.formats.columns import Column, Table
 from trunkline.formats.contents import Contents
@@ -13,9 +15,10 @@ from trunkline.formats.names import parse_name, unique_names
 from trunkline.formats.node_table import LATITUDE, LONGITUDE, nodes_from
 from trunkline.formats.source import Source
 from trunkline.formats.text import line_at
-from trunkline.model.demands import Demands
+from trunkline.model.classes import DEFAULT_CLASS
+from trunkline.model.demands import Demands, Trunks
 from trunkline.model.network import Network
-from trunkline.model.units import quoted
+from trunkline.model.units import LARGEST, quoted
 
 _LABEL = Field("name")
 _SECTIONS = {
@@ -31,7 +34,6 @@ _SECTIONS = {
     "DEMANDS": {"label": _LABEL, "src": FROM, "dest": TO, "bw": BANDWIDTH},
 }
 _UNITS = {"bw": "kbit/s", "delay": "us"}
-_END_OF_LINE = "\0"
 
 
 def read_graph(source: Source, default_capacity_mbps: float | None) -> Contents:
@@ -47,8 +49,30 @@ def read_graph(source: Source, default_capacity_mbps: float | None) -> Contents:
 
 
 def read_demands(source: Source, network: Network) -> Demands:
-    table = _section(source, "DEMANDS", _title(source, "DEMANDS"), len(source.text))
+    title = _title(source, "DEMANDS")
+    if plain := _plain_demands(source.text[title.end() :], title, len(network.nodes)):
+        return plain
+    table = _section(source, "DEMANDS", title, len(source.text))
     return demands_from(table, network, _by_number(len(network.nodes)))
+
+
+def _plain_demands(body: str, title: re.Match[str], node_count: int) -> Demands | None:
+    """The fast path: a valid file of whole numbers, as all published ones are. Otherwise None."""
+    count = int(title[1])
+    if title[2].split() != list(_SECTIONS["DEMANDS"]) or not 0 < count <= MAX_ROWS:
+        return None
+    if not body.isascii() or not body.strip() or any(mark in body for mark in "+-.#"):
+        return None
+    columns = [("label", "S1"), ("from", np.int64), ("to", np.int64), ("kbps", np.int64)]
+    try:
+        rows = np.loadtxt(body.split("\n", MAX_ROWS), dtype=columns, comments=None, ndmin=1)
+    except ValueError:
+        return None
+    source, target, mbps = rows["from"].copy(), rows["to"].copy(), rows["kbps"] / 1000
+    if len(rows) != count or max(source.max(), target.max()) >= node_count or mbps.max() > LARGEST:
+        return None
+    one_class = np.zeros(count, dtype=np.int64)
+    return Demands.always(Trunks.unconstrained((DEFAULT_CLASS,), source, target, one_class, mbps))
 
 
 def _by_number(count: int) -> Callable[[str], int]:
@@ -78,10 +102,7 @@ def _section(source: Source, name: str, title: re.Match[str], end: int) -> Table
     body = source.text[title.end() : end].rstrip()
     if body.count("\n") >= MAX_ROWS:
         raise source.error(f"there are over {MAX_ROWS:,} rows; leave out some", title_line)
-    cells = _regular_columns(body, len(fields))
-    lines: Sequence[int] = range(header_line + 1, header_line + 2 + body.count("\n"))
-    if cells is None:
-        cells, lines = _irregular_columns(source, body, list(fields), header_line + 1)
+    cells, lines = _columns(source, body, list(fields), header_line + 1)
     if len(lines) != count:
         raise source.error(
             f"{name} announces {count} rows, but {len(lines)} follow; correct the count, or "
@@ -95,17 +116,7 @@ def _section(source: Source, name: str, title: re.Match[str], end: int) -> Table
     return Table(source, columns, lines)
 
 
-def _regular_columns(body: str, width: int) -> list[list[str]] | None:
-    """One split for the whole text, if every line has exactly `width` words."""
-    breaks = body.count("\n")
-    words = body.replace("\n", f" {_END_OF_LINE} ").split()
-    aligned = words[width :: width + 1].count(_END_OF_LINE) == breaks
-    if not aligned or len(words) != breaks * (width + 1) + width or "\n#" in "\n" + body:
-        return None
-    return [words[position :: width + 1] for position in range(width)]
-
-
-def _irregular_columns(
+def _columns(
     source: Source, body: str, labels: list[str], first_line: int
 ) -> tuple[list[list[str]], list[int]]:
     rows, lines = [], []

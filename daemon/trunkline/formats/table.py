@@ -21,7 +21,8 @@ _FORMULA_START = re.compile(r"'*[=+\-@#]")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _SPACE_AFTER_QUOTE = re.compile(r'" +(?=[,;\t|\n]|$)')
 _BLOCK_CHARACTERS = 2**18
-_CHUNK_ROWS = 500
+_CHUNK_ROWS = 200
+"""Few enough that a chunk is freed before it wakes the garbage collector."""
 
 
 @dataclass(frozen=True)

@@ -44,9 +44,9 @@ def _build(source: Source) -> Item | None:
     opened: list[tuple[str | None, int]] = []
     first = None
     for event in yaml.parse(source.text, Loader=_LOADER):
-        line = event.start_mark.line + 1
-        if getattr(event, "tag", None) not in _TAGS:
-            message = f"the tag {quoted(event.tag)} is not read; remove it, or quote the value"
+        line = event.start_mark.line + 1 if event.start_mark else 1
+        if (tag := getattr(event, "tag", None)) not in _TAGS:
+            message = f"the tag {quoted(str(tag))} is not read; remove it, or quote the value"
             raise source.error(message, line)
         if isinstance(event, yaml.ScalarEvent):
             item = Item(event.value, line, null=not event.style and event.value in _NULLS)

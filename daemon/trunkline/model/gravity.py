@@ -50,9 +50,17 @@ def gravity_demands(
             np.repeat(source, len(classes)),
             np.repeat(target, len(classes)),
             np.tile(np.arange(len(classes), dtype=np.int64), len(source)),
-            bandwidth,
+            _rounded(bandwidth),
         )
     )
+
+
+def _rounded(values: Floats) -> Floats:
+    """Seven significant digits, since people read and edit the file."""
+    magnitude = np.floor(np.log10(np.maximum(values, 1e-100)))
+    scale = 10.0 ** np.maximum(6 - magnitude, 0)
+    rounded: Floats = np.round(values * scale) / scale
+    return rounded
 
 
 def _shares(given: Mapping[str, float]) -> tuple[tuple[str, ...], Floats]:
