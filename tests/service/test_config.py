@@ -54,6 +54,7 @@ def test_one_policy_needs_no_list_and_a_bare_capacity_is_in_mbps(tmp_path):
         (NETWORK + 'policies = ["a", 3]', 2, "path in quotes"),
         (NETWORK + 'demands = "data\\new.csv"', 2, "write / and not"),
         (NETWORK + "interval = 1h\n", 2, "not valid TOML"),
+        (NETWORK + 'interval =\xa0"1h"', 2, "no-break space"),
         (NETWORK + NETWORK, 2, "not valid TOML"),
         (NETWORK + "policies = [\n", 2, "not valid TOML"),
         pytest.param(NETWORK + "policies = " + "[" * 5000, 2, "not valid TOML", id="nested"),

@@ -72,7 +72,8 @@ def _class_shares(
     type=click.IntRange(min=0),
     default=0,
     metavar="N",
-    help="Another seed gives other demands.  [default: 0]",
+    help="Another seed gives other demands.",
+    show_default=True,
 )
 @default_capacity_option
 @click.option(

@@ -113,6 +113,8 @@ def _parse(text: str, file: str) -> dict[str, Any]:
         found = re.match(r"line (\d+)", place)
         line = int(found[1]) if found else line_at(text, len(text.rstrip()))
         advice = 'write each setting once, as key = "value" with straight quotes'
+        if "\N{NO-BREAK SPACE}" in text.split("\n")[line - 1]:
+            advice = "replace the no-break space in this line with a plain one"
         raise InputError(f"not valid TOML ({problem}); {advice}", file, line) from None
 
 
