@@ -78,9 +78,9 @@ class Automaton:
             start = symbols[-length][1]
             if build:
                 values[start:] = (build(*values[start:]),)
-            del states[-length:], symbols[-length:]
-            state = rows[states[-1]][origin]
-            states.append(state)
-            symbols.append((origin, start))
+            if length > 1:
+                del states[1 - length :], symbols[1 - length :]
+            states[-1] = state = rows[states[-2]][origin]
+            symbols[-1] = (origin, start)
             step = rows[state].get(lookahead)
         return step

@@ -71,12 +71,12 @@ def negation(part: Condition) -> Not:
     return Not(part)
 
 
-def equality(word: Token, operand: Path) -> Comparison:
+def equality(word: Token, operand: Name | Path) -> Comparison:
     term = spell_term(word.text)
     return Comparison(term, "=", (_operand(term, operand),), None, word.at)
 
 
-def membership(word: Token, *operands: Path) -> Comparison:
+def membership(word: Token, *operands: Name | Path) -> Comparison:
     term = spell_term(word.text)
     return Comparison(term, "in", tuple(_operand(term, one) for one in operands), None, word.at)
 
@@ -114,6 +114,10 @@ def quantity(number: Token, unit: Token | None = None) -> Quantity:
     return Quantity(f"{number.text} {unit.text}" if unit else number.text, number.at)
 
 
+def path(operand: Name | Path) -> Path:
+    return operand if isinstance(operand, Path) else Path((operand,), False)
+
+
 def dashed_path(*children: Name | Token) -> Path:
     return Path(tuple([child for child in children if isinstance(child, Name)]), False)
 
@@ -128,10 +132,10 @@ def name(token: Token) -> Name:
     return Name(token.text, False, token.at)
 
 
-def _operand(term: str, operand: Path) -> Name | Path:
-    if term == "Link" or len(operand.parts) > 1:
-        return operand
-    return _class(operand.parts[0]) if term in ("OA", "Class") else operand.parts[0]
+def _operand(term: str, operand: Name | Path) -> Name | Path:
+    if term == "Link":
+        return path(operand)
+    return _class(operand) if term in ("OA", "Class") and isinstance(operand, Name) else operand
 
 
 def _class(written: Name) -> Name:

@@ -1,7 +1,6 @@
 """Cuts a line into tokens, by the terminals of the grammar."""
 
 import re
-from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ from trunkline.policy.tables import load_tables
 
 STRAY = "STRAY"
 """The kind of a character that starts no terminal."""
+_PATTERNS = ("WORD", "STRING", "COMPARE", "DASH", "COMMENT")
 
 
 class Token(NamedTuple):
@@ -22,46 +22,43 @@ class Token(NamedTuple):
 
 
 class Lexer:
+    """Made for one text. It remembers what each word is, since rules repeat a few words."""
+
     def __init__(self) -> None:
         tables = load_tables()
         self._keywords = {
             text.lower(): name for name, text in tables.literals.items() if text.isalpha()
         }
-        self._is_unit = re.compile(tables.patterns["UNIT"]).fullmatch
+        signs = {name: text for name, text in tables.literals.items() if not text.isalpha()}
         patterns = {
-            **{name: tables.patterns[name] for name in ("WORD", "STRING", "COMPARE", "DASH")},
-            **{
-                name: re.escape(text)
-                for name, text in tables.literals.items()
-                if not text.isalpha()
-            },
-            "COMMENT": tables.patterns["COMMENT"],
+            **{name: tables.patterns[name] for name in _PATTERNS},
+            **{name: re.escape(text) for name, text in signs.items()},
             STRAY: r"\S",
         }
-        self._scan = re.compile(
-            "|".join(f"(?P<{name}>{pattern})" for name, pattern in patterns.items())
-        ).finditer
+        choices = "|".join(f"(?P<{name}>{pattern})" for name, pattern in patterns.items())
+        self._scan = re.compile(rf"\s*(?:{choices})").finditer
+        self._is_unit = re.compile(tables.patterns["UNIT"]).fullmatch
+        self._seen: dict[str, str] = {}
 
     def tokens(self, file: str, line: int, source: str) -> tuple[list[Token], str | None]:
         """The tokens and the comment. An overlong line is cut just past the limit."""
         tokens: list[Token] = []
-        for match in islice(self._scan(source), MAX_STATEMENT_TOKENS + 1):
+        seen = self._seen
+        new = tuple.__new__  # Skips the Python-level constructors, which double the time to lex.
+        for match in islice(self._scan(source.rstrip()), MAX_STATEMENT_TOKENS + 1):
             keyword = kind = match.lastgroup or STRAY
-            text = match[0]
+            text = match[kind]
             if kind == "WORD":
-                keyword = self._keywords.get(text.lower()) or (
-                    "UNIT" if self._is_unit(text) else kind
-                )
+                keyword = seen.get(text) or self._classify(text)
             elif kind == "COMMENT":
-                return tokens, text.rstrip()
-            # This skips the Python-level constructors, which would double the time to lex.
-            at = tuple.__new__(Position, (file, line, match.start() + 1, source))
-            tokens.append(tuple.__new__(Token, (kind, keyword, text, at)))
+                return tokens, text
+            at = new(Position, (file, line, match.start(kind) + 1, source))
+            tokens.append(new(Token, (kind, keyword, text, at)))
             if kind == STRAY:
                 break
         return tokens, None
 
-
-@cache
-def lexer() -> Lexer:
-    return Lexer()
+    def _classify(self, word: str) -> str:
+        keyword = self._keywords.get(word.lower()) or ("UNIT" if self._is_unit(word) else "WORD")
+        self._seen[word] = keyword
+        return keyword

@@ -9,11 +9,12 @@ import unicodedata
 from trunkline.policy import limits, syntax_errors
 from trunkline.policy.automaton import Automaton
 from trunkline.policy.diagnostics import Code, Diagnostic, Position
-from trunkline.policy.lexer import Token, lexer
+from trunkline.policy.lexer import Lexer, Token
 from trunkline.policy.syntax import Document, Statement
 from trunkline.policy.tables import END, load_tables
 
 _CARRIES_ON = ("COMMA", "ARROW", "DASH")
+_HEADS = ("RULE", "IF", "DURING")
 _NESTS = ("LPAR", "NOT")
 
 
@@ -24,7 +25,7 @@ def parse_document(text: str, file: str) -> tuple[Document, list[Diagnostic]]:
         size = f"{limits.MAX_FILE_BYTES >> 20} MiB"
         error = _beyond(Position(file, 1, 1, ""), f"the policy is larger than {size}")
         return Document(file, (), ()), [error]
-    tokens_of = lexer().tokens
+    tokens_of = Lexer().tokens
     text = unicodedata.normalize("NFC", text.removeprefix("\ufeff"))
     for line, source in enumerate(re.split(r"\r\n?|\n", text), 1):
         tokens, comment = tokens_of(file, line, source) if source else ([], None)
@@ -74,6 +75,12 @@ class _Draft:
         self.last = tokens[-1]
         return None
 
+    def seems_to_hold(self, first: Token) -> bool:
+        """A forgotten comma must not turn a conditional action into one that always holds."""
+        indented = self.last.at.line > self.at.line and first.at.column > self.at.column
+        is_action = first.keyword in load_tables().states[0] and first.keyword not in _HEADS
+        return indented and is_action and self.automaton.open("IF") > 0
+
 
 class _Reader:
     def __init__(self) -> None:
@@ -92,6 +99,8 @@ class _Reader:
             return
         if self._draft and tokens[0].kind not in _CARRIES_ON:
             if self._draft.automaton.accepts(END):
+                if "" not in self.loose and self._draft.seems_to_hold(tokens[0]):
+                    self.errors.append(syntax_errors.indented(tokens[0]))
                 self._keep(self._draft)
             elif self._interrupts(self._draft.automaton, tokens):
                 self.end_statement()
@@ -132,7 +141,7 @@ class _Reader:
 
     def _starts_statement(self, tokens: list[Token]) -> bool:
         # `Period=day` is a condition, and in `Set, Oslo}` a node is called Set.
-        second = tokens[1].kind if len(tokens) > 1 else "WORD"
+        second = tokens[1].kind if len(tokens) > 1 else END
         return tokens[0].keyword in self._first_symbols and (
             second in ("WORD", "STRING", "LPAR")
             and not (len(tokens) > 2 and (tokens[1].keyword, tokens[2].kind) == ("IN", "LBRACE"))

@@ -5,6 +5,7 @@ always be added to a network, so `not OA=EF` is wider than any list of classes.
 """
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from trunkline.policy.limits import MAX_CASES
@@ -36,9 +37,8 @@ class TooManyCases(Exception):
 def scope_of(condition: Condition | None) -> Scope:
     """Requires a type-checked condition whose terms all have an axis."""
     if isinstance(condition, Comparison):
-        axis = TERMS[condition.term].axis
         listed = frozenset([name.text for name in condition.values if isinstance(name, Name)])
-        return (tuple([Names(listed, False) if axis == other else ANY for other in AXES]),)
+        return _one_of(condition.term, listed)
     if isinstance(condition, Not):
         return _without(EVERYWHERE, scope_of(condition.part))
     if isinstance(condition, Junction):
@@ -53,6 +53,8 @@ def scope_of(condition: Condition | None) -> Scope:
 
 
 def intersection(one: Scope, other: Scope) -> Scope:
+    if len(one) == len(other) == 1:  # Nearly every rule is a plain conjunction.
+        return (box,) if (box := _overlap(one[0], other[0])) else ()
     return _limited(box for left in one for right in other if (box := _overlap(left, right)))
 
 
@@ -64,6 +66,11 @@ def size(scope: Scope) -> int:
 def lies_within(inner: Scope, outer: Scope) -> bool:
     shared = (box for left in inner for right in outer if (box := _overlap(left, right)))
     return sum(map(_volume, shared)) == size(inner)
+
+
+@lru_cache(maxsize=4096)
+def _one_of(term: str, listed: frozenset[str]) -> Scope:
+    return (tuple(Names(listed, False) if axis == TERMS[term].axis else ANY for axis in AXES),)
 
 
 def _volume(box: Box) -> int:

@@ -24,6 +24,7 @@ def unexpected(token: Token, expected: list[str]) -> Diagnostic:
     rest = token.at.source[token.at.column - 1 :]
     literals = load_tables().literals
     keywords = [literals[name] for name in expected if literals.get(name, "").isalpha()]
+    keywords = [word for word in keywords if abs(len(word) - len(token.text)) <= 1 + len(word) // 6]
     message = f"unexpected {quoted(token.text)}"
     if token.kind == STRAY and token.text in _QUOTES:
         message = "this quoted name does not end properly"
@@ -51,6 +52,12 @@ def incomplete(last: Token, expected: list[str]) -> Diagnostic:
     at = last.at._replace(column=last.at.column + len(last.text))
     message = f"the statement stops short after {quoted(last.text)}"
     return Diagnostic(Code.SYNTAX, at, message, f"expected {_describe(expected)}")
+
+
+def indented(first: Token) -> Diagnostic:
+    message = "this action is indented like a part of the rule above, but no comma joins them"
+    advice = "end the line above with a comma, or remove the indent to make a rule of its own"
+    return Diagnostic(Code.SYNTAX, first.at, message, advice)
 
 
 def _describe(expected: list[str]) -> str:

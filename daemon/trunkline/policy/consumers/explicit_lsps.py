@@ -44,11 +44,10 @@ def _place(
     """One rule reserves its bandwidth once, from the first class served that has as much left."""
     trunks, wanted = index.trunks, setup.bandwidth_mbps
     nodes = index.nodes.route(setup.path)
-    matched = index.matching(rule.scope)
-    between = matched[(trunks.source[matched] == nodes[0]) & (trunks.target[matched] == nodes[-1])]
-    if not len(between):
+    between = index.between(rule.scope, nodes[0], nodes[-1])
+    if not between:
         raise BrokenPath(_why_no_trunk(rule.scope, nodes, index))
-    candidates = sorted(between.tolist(), key=lambda trunk: trunks.traffic_class[trunk])
+    candidates = sorted(between, key=lambda trunk: trunks.traffic_class[trunk])
     roomy = [one for one in candidates if taken.get(one, 0) + wanted <= trunks.bandwidth_mbps[one]]
     trunk = (roomy or candidates)[0]
     if roomy:

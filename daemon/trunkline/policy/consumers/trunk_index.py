@@ -23,7 +23,7 @@ class _Axis:
         self.codes = codes
 
     @cached_property
-    def _trunks(self) -> list[Ints]:
+    def trunks_by_code(self) -> list[Ints]:
         counts = np.bincount(self.column, minlength=len(self.codes))
         return np.split(np.argsort(self.column, kind="stable"), np.cumsum(counts)[:-1])
 
@@ -31,7 +31,7 @@ class _Axis:
         return [self.codes[name] for name in names.listed if name in self.codes]
 
     def groups(self, names: Names) -> list[Ints]:
-        return [self._trunks[code] for code in self.known(names)]
+        return [self.trunks_by_code[code] for code in self.known(names)]
 
     def among(self, trunks: Ints, names: Names) -> Ints:
         codes, values = self.known(names), self.column[trunks]
@@ -57,6 +57,12 @@ class TrunkIndex:
         """Each trunk once, in no particular order."""
         return _joined([self._in_box(box) for box in scope])
 
+    def between(self, scope: Scope, ingress: int, egress: int) -> list[int]:
+        """The matching trunks of one pair of nodes."""
+        found = self._axes[1].trunks_by_code[ingress]
+        found = found[self.trunks.target[found] == egress]
+        return [trunk for trunk in found.tolist() if any(self._holds(box, trunk) for box in scope)]
+
     def describe(self, trunk: int) -> str:
         trunks, node = self.trunks, self.nodes.text
         name = name_text(trunks.classes[trunks.traffic_class[trunk]])
@@ -75,6 +81,13 @@ class TrunkIndex:
             f"no demand has class {name_text(name)}" if is_class else self.nodes.unknown(name)
             for is_class, name in sorted(missing)[:3]
         ]
+
+    def _holds(self, box: Box, trunk: int) -> bool:
+        return all(
+            (int(axis.column[trunk]) in axis.known(names)) != names.excluded
+            for axis, names in zip(self._axes, box, strict=True)
+            if names.listed
+        )
 
     def _in_box(self, box: Box) -> Ints:
         """Starts from the axis that lists the fewest trunks, and filters by the others."""
