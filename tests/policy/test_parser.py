@@ -1,3 +1,4 @@
+import gc
 import json
 import pickle
 from dataclasses import replace
@@ -182,6 +183,7 @@ def test_comments_stay_with_their_statements() -> None:
         ("Set Exponent 2 Set MaxPaths 2", Code.SYNTAX, 16, "end of the line"),
         ("Set Exponent 2 and Set MaxPaths 2", Code.SYNTAX, 16, "comma"),
         ("Set Exponent 2 (P1)", Code.SYNTAX, 16, "Rule P1:"),
+        ("Set Tolerance 0,5%", Code.SYNTAX, 17, "decimal point"),
         ("Exponent 2", Code.SYNTAX, 1, "Set Exponent"),
         ("Set Exponnent 2", Code.UNKNOWN_WORD, 1, "did you mean Exponent?"),
         ("If Ingres=A then Set MaxPaths 2", Code.UNKNOWN_WORD, 4, "did you mean Ingress?"),
@@ -261,6 +263,11 @@ TOO_MUCH = {
 @pytest.mark.parametrize("what", TOO_MUCH)
 def test_limits(what: str) -> None:
     assert [error.code for error in errors_of(TOO_MUCH[what])] == [Code.LIMIT]
+
+
+def test_a_refusal_leaves_the_garbage_collector_running() -> None:
+    errors_of("Set")
+    assert gc.isenabled()
 
 
 def test_the_deepest_allowed_nesting_works() -> None:

@@ -1,6 +1,8 @@
 """From texts to a Policy, as a list of named stages. One run reports the errors of all of them."""
 
+import gc
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
 from trunkline.policy import checks
 from trunkline.policy.diagnostics import Diagnostic, PolicyError
@@ -72,10 +74,23 @@ STAGES: tuple[Callable[[Compilation], None], ...] = (_parse, _name, _check_and_l
 def compile_policy(sources: Iterable[tuple[str, str]]) -> Policy:
     """One policy from pairs of text and file name. Raises PolicyError."""
     work = Compilation(sources)
-    for stage in STAGES:
-        stage(work)
+    with _collector_paused():
+        for stage in STAGES:
+            stage(work)
     if work.errors:
         order = {document.file: index for index, document in enumerate(work.documents)}
         work.errors.sort(key=lambda error: (order[error.at.file], error.at.line, error.at.column))
         raise PolicyError(*work.errors)
     return Policy(tuple(work.rules), tuple(work.documents))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Syntax trees have no cycles, and searching them for some takes 40% of a large compilation."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -21,7 +21,8 @@ _QUOTES = '"\u201c\u201d\u201e'
 
 
 def unexpected(token: Token, expected: list[str]) -> Diagnostic:
-    rest = token.at.source[token.at.column - 1 :]
+    source, offset = token.at.source, token.at.column - 1
+    before, rest = source[:offset], source[offset:]
     literals = load_tables().literals
     keywords = [literals[name] for name in expected if literals.get(name, "").isalpha()]
     keywords = [word for word in keywords if abs(len(word) - len(token.text)) <= 1 + len(word) // 6]
@@ -29,6 +30,8 @@ def unexpected(token: Token, expected: list[str]) -> Diagnostic:
     if token.kind == STRAY and token.text in _QUOTES:
         message = "this quoted name does not end properly"
         advice = r"close it on the same line, and write \" for a quote and \\ for a backslash"
+    elif re.search(r"\d,\Z", before) and rest[0].isdigit() and "SET" in expected:
+        advice = "write a number with a decimal point and no commas, as in 1000.5"
     elif rest.startswith("!="):
         advice = "write 'not TERM=NAME' in place of 'TERM!=NAME'"
     elif END in expected and (label := re.fullmatch(r"\((\w{1,40})\)\s*", rest)):
@@ -43,7 +46,7 @@ def unexpected(token: Token, expected: list[str]) -> Diagnostic:
         advice = f"did you mean {likely}?"
     else:
         advice = f"expected {_describe(expected)}"
-        if token.kind == "WORD" and "DASH" in expected:
+        if token.keyword == "WORD" and {"AND", "RBRACE"} & set(expected):
             advice += " (a name with spaces needs double quotes)"
     return Diagnostic(Code.SYNTAX, token.at, message, advice)
 
