@@ -64,15 +64,21 @@ class Table:
     def __len__(self) -> int:
         return len(self.lines)
 
+    def notation(self, key: str) -> Notation:
+        """What a column's own numbers show about the decimal mark, or else the table's."""
+        return units.notation_of(self._shapes[key], self._shared_notation)
+
     @cached_property
-    def notation(self) -> Notation:
-        shapes: set[str] = set()
-        for column in self.columns.values():
-            if column.field.kind not in (Kind.TEXT, Kind.LIST):
-                # Of the digits only a leading zero matters, so few distinct shapes remain.
-                text = "\n".join(["", *column.cells]).replace("\n0", "\n\0")
-                shapes.update(text.translate(_SHAPE).split("\n"))
-        return units.notation_of(shapes, self.usual_notation)
+    def _shared_notation(self) -> Notation:
+        return units.notation_of(set().union(*self._shapes.values()), self.usual_notation)
+
+    @cached_property
+    def _shapes(self) -> dict[str, set[str]]:
+        return {
+            key: _shapes_of(column.cells)
+            for key, column in self.columns.items()
+            if column.field.kind not in (Kind.TEXT, Kind.LIST)
+        }
 
     def cell(self, key: str, row: int) -> str:
         return self.columns[key].cells[row] if key in self.columns else ""
@@ -100,13 +106,13 @@ class Table:
                 if default is None
                 else np.full(len(self), default)
             )
-        column = self.columns[key]
-        values = self._plain_numbers(column)
+        column, notation = self.columns[key], self.notation(key)
+        values = _plain_numbers(column, notation)
         if values is not None:
             return values
-        parse = partial(units.parse_number, signed=signed, notation=self.notation)
+        parse = partial(units.parse_number, signed=signed, notation=notation)
         if column.field.kind in _PARSERS:
-            parse = partial(_PARSERS[column.field.kind], unit=column.unit, notation=self.notation)
+            parse = partial(_PARSERS[column.field.kind], unit=column.unit, notation=notation)
         if default is None:
             return np.array(self.required(key, parse), dtype=np.float64)
         return np.array(self.optional(key, parse, default), dtype=np.float64)
@@ -130,28 +136,35 @@ class Table:
 
         return map(_Memo(first_time, known).__getitem__, cells)
 
-    def _plain_numbers(self, column: Column) -> Floats | None:
-        """The fast path: valid numbers that all have one unit or none. Anything else is None."""
-        kind, cells = column.field.kind, column.cells
-        if kind is Kind.FRACTION or not cells or max(map(len, cells)) > units.MAX_NUMBER_CHARACTERS:
-            return None
-        text = "\n".join(cells) + "\n"
-        ending = _UNIT_AT_END.search(cells[0])
-        suffix = (ending[0] if ending and kind in UNIT_POWERS else "") + "\n"
-        if not text.count(suffix) == text.count("\n") == len(cells):
-            return None
-        digits = text.replace(suffix, "\n")
-        if "," in digits and "." not in digits and self.notation is Notation.COMMA:
-            digits = digits.replace(",", ".")
-        elif "." in digits and self.notation not in (Notation.PLAIN, Notation.POINT):
-            return None
-        if digits.replace("e-", "").translate(_NOT_DIGITS):
-            return None
-        try:
-            power = UNIT_POWERS[kind](suffix.strip() or column.unit) if kind in UNIT_POWERS else 0
-            scaled = digits.replace("\n", f"e{power}\n") if power else digits
-            texts = cells if scaled == text else scaled.split()
-            values = np.fromiter(map(float, texts), np.float64, len(cells))
-        except ValueError:
-            return None
-        return values if values.max() <= units.LARGEST else None
+
+def _shapes_of(cells: Sequence[str]) -> set[str]:
+    """Of the digits only a leading zero tells anything, so few distinct shapes remain."""
+    text = "\n".join(["", *cells]).replace("\n0", "\n\0")
+    return set(text.translate(_SHAPE).split("\n"))
+
+
+def _plain_numbers(column: Column, notation: Notation) -> Floats | None:
+    """The fast path: valid numbers that all have one unit or none. Anything else is None."""
+    kind, cells = column.field.kind, column.cells
+    if kind is Kind.FRACTION or not cells or max(map(len, cells)) > units.MAX_NUMBER_CHARACTERS:
+        return None
+    text = "\n".join(cells) + "\n"
+    ending = _UNIT_AT_END.search(cells[0])
+    suffix = (ending[0] if ending and kind in UNIT_POWERS else "") + "\n"
+    if not text.count(suffix) == text.count("\n") == len(cells):
+        return None
+    digits = text.replace(suffix, "\n")
+    if "," in digits and "." not in digits and notation is Notation.COMMA:
+        digits = digits.replace(",", ".")
+    elif "." in digits and notation not in (Notation.PLAIN, Notation.POINT):
+        return None
+    if digits.replace("e-", "").translate(_NOT_DIGITS):
+        return None
+    try:
+        power = UNIT_POWERS[kind](suffix.strip() or column.unit) if kind in UNIT_POWERS else 0
+        scaled = digits.replace("\n", f"e{power}\n") if power else digits
+        texts = cells if scaled == text else scaled.split()
+        values = np.fromiter(map(float, texts), np.float64, len(cells))
+    except ValueError:
+        return None
+    return values if values.max() <= units.LARGEST else None

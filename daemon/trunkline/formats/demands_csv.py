@@ -8,7 +8,8 @@ import numpy as np
 from trunkline.formats.demand_table import DEMAND_FIELDS, demands_from
 from trunkline.formats.fields import Field, Vocabulary
 from trunkline.formats.source import Source
-from trunkline.formats.table import as_cell, find_header, read_table
+from trunkline.formats.table import find_header, read_table
+from trunkline.formats.table_body import as_cell
 from trunkline.model.arrays import Floats, Ints
 from trunkline.model.demands import Demands
 from trunkline.model.network import Network

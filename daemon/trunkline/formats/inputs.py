@@ -82,7 +82,7 @@ def read_inputs(
 
 
 def _open(path: Path, max_bytes: int, notes: Notes) -> tuple[Source, _Format]:
-    source = Source(str(path), read_text(path, max_bytes=max_bytes), notes)
+    source = Source(str(path), read_text(path, max_bytes=max_bytes, notes=notes), notes)
     if not source.text or source.text.isspace():
         raise source.error("the file is empty; check that it is the right one", 1)
     head = source.text[:_HEAD_CHARACTERS]

@@ -27,7 +27,7 @@ def parse_name(text: str) -> str:
         raise ValueError(
             f"{quoted(name)} holds the unprintable character U+{ord(found[0]):04X}; remove it"
         )
-    return unicodedata.normalize("NFC", name)
+    return unicodedata.normalize("NFC", name.replace("\u00a0", " "))
 
 
 def parse_names(text: str) -> frozenset[str]:

@@ -1,5 +1,6 @@
 """A table of nodes, from any format."""
 
+import ipaddress
 import math
 from collections.abc import Sequence
 
@@ -38,7 +39,7 @@ def nodes_from(
         lat[unplaced] = lon[unplaced] = math.nan
     table.refuse("lat", np.abs(lat) > 90, "is not a latitude; write -90 to 90")
     table.refuse("lon", np.abs(lon) > 180, "is not a longitude; write -180 to 180")
-    router_ids = table.optional("router_id", parse_router_id, None)
+    router_ids = table.optional("router_id", _parse_router_id, None)
     sids = table.optional("node_sid", _parse_sid, None)
     for key, values in (("name", names), ("router_id", router_ids), ("node_sid", sids)):
         refuse_repeats(table, key, values)
@@ -62,9 +63,7 @@ def refuse_repeats(table: Table, key: str, values: Sequence[object]) -> None:
             )
 
 
-def parse_router_id(text: str) -> str:
-    import ipaddress  # Few networks need it, and it costs milliseconds of every start.
-
+def _parse_router_id(text: str) -> str:
     try:
         return str(ipaddress.ip_address(text if "%" not in text else ""))
     except ValueError:

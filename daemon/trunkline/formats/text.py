@@ -7,6 +7,7 @@ import unicodedata
 from pathlib import Path
 
 from trunkline.errors import InputError
+from trunkline.formats.source import Notes, ignore
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -27,13 +28,15 @@ _XML_ENCODING = re.compile(rb"""<\?xml[^>]{0,100}encoding=["']([-\w]+)["']""")
 _SAMPLE_BYTES = 4096
 
 
-def read_text(path: Path, *, max_bytes: int) -> str:
+def read_text(path: Path, *, max_bytes: int, notes: Notes = ignore) -> str:
     """The file's text in NFC, with `\\n` line ends and no byte-order mark."""
-    text = _decode(_read_bytes(path, max_bytes), str(path))
+    file = str(path)
+    text = _decode(_read_bytes(path, max_bytes), file, notes)
     if "\0" in text:
-        raise InputError("this is a binary file, not text; save it as UTF-8 text", str(path))
+        message = "a NUL byte shows that this is binary, not text; save the file as UTF-8 text"
+        raise InputError(message, file, line_at(text, text.index("\0")))
     if "\r" in text:
-        text = re.sub(r"\r\r\n|\r\n?", "\n", text) if "\r\r\n" in text else _unix_lines(text)
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # DOS tools end a file with Ctrl-Z, and joined files have a mark at each joint.
     text = text.removesuffix("\x1a")
     return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\ufeff", ""))
@@ -49,10 +52,6 @@ def too_large(file: str, max_bytes: int) -> InputError:
         f"the file is larger than {size}, the limit for its kind; check that it is the right file",
         file,
     )
-
-
-def _unix_lines(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _read_bytes(path: Path, max_bytes: int) -> bytes:
@@ -73,15 +72,17 @@ def _read_bytes(path: Path, max_bytes: int) -> bytes:
     return content
 
 
-def _decode(content: bytes, file: str) -> str:
+def _decode(content: bytes, file: str, notes: Notes) -> str:
     for signature, message in _SIGNATURES.items():
         if content.startswith(signature):
             raise InputError(message, file)
     encoding = _encoding_of(content)
     try:
-        return content.decode(encoding)
+        text = content.decode(encoding)
     except UnicodeDecodeError as error:
-        before = content[: error.start].decode(encoding, errors="replace")
+        before = content[: error.start].decode(
+            encoding if encoding.startswith("utf") else "latin-1", errors="replace"
+        )
         raise InputError(
             f"this line is not valid {encoding.upper()} text; save the file as UTF-8",
             file,
@@ -89,6 +90,9 @@ def _decode(content: bytes, file: str) -> str:
         ) from None
     except (LookupError, UnicodeError):
         raise InputError(f"unknown encoding {encoding}; save the file as UTF-8", file, 1) from None
+    if encoding == "cp1252":
+        notes(f"{file}: not UTF-8, so read as Windows-1252; save it as UTF-8 if names look wrong")
+    return text
 
 
 def _encoding_of(content: bytes) -> str:

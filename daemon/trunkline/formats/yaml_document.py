@@ -2,7 +2,7 @@
 
 import yaml
 
-from trunkline.formats.document import Item, TreeBuilder
+from trunkline.formats.document import Item, TreeBuilder, too_deep
 from trunkline.formats.limits import MAX_YAML_BYTES
 from trunkline.formats.source import Source
 from trunkline.formats.text import line_at, too_large
@@ -29,12 +29,19 @@ def parse_yaml(source: Source) -> Item:
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         line = min(line, line_at(source.text, len(source.text.rstrip())))
+        if "nesting depth" in str(error.problem):  # libyaml looks ahead, and may object first.
+            raise too_deep(source, line) from None
         mend = "check the indentation, brackets and quotes"
         if error.context_mark and error.context_mark.line + 1 < line:
             mend += f" from line {error.context_mark.line + 1} on"
-        if "\t" in source.text.split("\n", line)[line - 1]:
+        near = "".join(source.text.split("\n", line)[max(0, line - 2) : line])
+        if "\t" in near:
             mend = "indent with spaces, not tabs"
+        elif "\u00a0" in near:
+            mend = "replace the no-break spaces on this line or the one above with plain ones"
         raise source.error(f"this is not valid YAML ({error.problem}); {mend}", line) from None
+    except UnicodeError:
+        raise source.error("a YAML tag holds an invalid % escape; remove the tag", 1) from None
     return root or Item("", 1, null=True)
 
 
