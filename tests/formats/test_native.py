@@ -1,4 +1,6 @@
 import json
+import re
+from pathlib import Path
 
 import pytest
 import yaml
@@ -48,6 +50,15 @@ def test_every_key() -> None:
 )
 def test_yaml_json_and_csv_agree(name: str, text: str, named: bool) -> None:
     assert Reader().network(name if named else "n", text) == Reader().network("n.yaml", LINKS)
+
+
+def test_the_examples_of_the_manual() -> None:
+    manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
+    examples = dict(re.findall(r"```(yaml|csv)\n(.*?)```", manual, re.DOTALL))
+    network, own = Reader().both("n.yaml", examples["yaml"])
+    assert list(network.link_index) == ["A->B", "B->A", "B->C"]
+    assert own.rows.bandwidth_mbps.tolist() == [200]
+    assert Reader().demands(examples["csv"], examples["yaml"]).rows.max_hops.tolist() == [4]
 
 
 def test_names_stay_text() -> None:
@@ -146,7 +157,7 @@ def test_demands_in_the_network_file() -> None:
         ("links: {from: A}", "1: 'links' must be a list"),
         ("links: []", "1: the network has no links"),
         ("links: !!python/name:os.getcwd x", "1: the tag"),
-        ("links: &a [*a]", "1: the alias *a has no finished anchor"),
+        ("links: &a [*a]", "1: the alias '*a' has no finished anchor"),
         ("# nothing", "1: this is not a network"),
     ],
 )

@@ -20,18 +20,19 @@ _CONTENT = re.compile(r'[^,;|\s"]')
 def find_header(source: Source, vocabulary: Vocabulary) -> Header:
     """The first row that names every required field, or failing that, the most fields."""
     required = [field.key for field in vocabulary.fields if field.required]
-    best = None
+    best, labels_tried = None, 0
     for candidate in _header_candidates(source, vocabulary):
         if best is None or len(candidate.keys) > len(best.keys):
             best = candidate
         if candidate.keys >= set(required) and not candidate.labels[0].startswith("#"):
             return candidate
-    if best is None:
-        raise source.error(f"the file is empty; start it with the header {','.join(required)}", 1)
-    if not best.keys:
+        labels_tried += len(candidate.labels)
+        if labels_tried > 2 * MAX_COLUMNS:
+            break
+    if best is None or not best.keys:
         raise source.error(
             f"no header was found; add a row such as {','.join(required)} above the values",
-            best.line,
+            best.line if best else 1,
         )
     return best
 

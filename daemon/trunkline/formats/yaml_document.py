@@ -68,7 +68,8 @@ def _build(source: Source) -> Item | None:
             anchors[anchor] = tree.close(), tree.budget.spent - spent_before
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in anchors:
-                message = f"the alias *{event.anchor} has no finished anchor above it; define one"
+                alias = quoted(f"*{event.anchor}")
+                message = f"the alias {alias} has no finished anchor above it; define one"
                 raise source.error(message, line)
             item, size = anchors[event.anchor]
             tree.budget.spend(size, 0, line)
