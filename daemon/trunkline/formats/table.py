@@ -64,7 +64,7 @@ def _refuse_units_row(source: Source, columns: dict[str, Column], line: int) -> 
     if all(column.field.kind is not Kind.TEXT for column in filled):
         for column in filled:
             unit = column.cells[0].strip("()[]")
-            if unit and not any(map(str.isdigit, unit)):
+            if unit[:1].isalpha() or unit == "%":
                 example = quoted(f"{column.field.key} ({unit})")
                 message = f"this row holds units; put each in its header instead, as in {example}"
                 raise source.error(message, line)
