@@ -1,0 +1,1 @@
+"""The hot loops, compiled by numba. They allocate nothing: `Workspace` owns their arrays."""

@@ -1,0 +1,205 @@
+"""What a descent minimizes. Each objective sets the link prices and proves a lower bound."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from trunkline.dimensioning import limits
+from trunkline.dimensioning.kernels.layout import Prices
+from trunkline.dimensioning.packing import BEYOND_ALL_RANKS
+from trunkline.dimensioning.workspace import Workspace
+from trunkline.model.arrays import Floats
+
+import os
+
+P = eval("dict(" + os.environ.get("TLP", "") + ")")
+
+
+class Goal(ABC):
+    """`bound` is proven for every routing within the limits, in the units of `value()`."""
+
+    def __init__(self, work: Workspace) -> None:
+        self.work = work
+        self.bound = 0.0
+        self.cannot_fit = False
+        """Proven: no routing keeps within the limits."""
+        work.terms["floating"] = work.terms["margin"] = 0
+        work.terms["elastic_from"] = BEYOND_ALL_RANKS
+        work.forget_tolls()
+        self.total_demand = float(work.trunks["demand"].sum())
+
+    @abstractmethod
+    def value(self) -> float: ...
+
+    @abstractmethod
+    def tune(self, precision: float, firmness: float) -> None:
+        """Set the terms for a round that aims at a gap of `precision`.
+
+        `firmness` scales how steeply tolls rise.
+        """
+
+    @abstractmethod
+    def prove(self) -> None:
+        """Raise `bound` as far as the present prices allow."""
+
+    def score(self) -> float:
+        """Rises with `value()`, in units that stay the same from round to round."""
+        return self.value()
+
+    def worth_proving(self, tolerance: float) -> bool:
+        """False while a proof, which costs half a sweep, could not yet end the descent."""
+        return True
+
+    def gap(self) -> float:
+        value = self.value()
+        if value <= self.bound:
+            return 0.0
+        return value / self.bound - 1 if self.bound > 0 else math.inf
+
+    def _set_exponent(self, exponent: float) -> None:
+        terms = self.work.terms
+        terms["exponent"] = exponent
+        terms["whole_exponent"] = exponent if exponent % 1 == 0 and exponent < 2**30 else 0
+        terms["steepest"] = 1e30 ** (1 / exponent)
+
+    def _add_tie_break(self, price: float) -> None:
+        """Add squared utilizations, so faintly that an average Mbit/s pays `price` for them."""
+        work = self.work
+        weighted = work.links["weighted_load"] * work.links["per_capacity"]
+        self._set_exponent(2)
+        work.terms["reference"] = 1.0
+        work.terms["scale"] = price * self.total_demand / max(2 * weighted @ weighted, 1e-300)
+
+    def _multipliers(self, usual_price: float) -> Floats:
+        """Each link's largest. Where a limit cannot be kept they would grow until they overflow."""
+        work = self.work
+        for table in work.links, work.shares:
+            np.minimum(table["multiplier"], 1e9 * usual_price, out=table["multiplier"])
+        largest: Floats = work.links["multiplier"] + work.shares["multiplier"].max(
+            axis=1, initial=0
+        )
+        return largest
+
+    def _toll_prices(self) -> Prices:
+        links = self.work.links.copy()
+        links["slope"] = 0.0
+        return self.work.prices._replace(links=links)
+
+
+class Power(Goal):
+    """The sum of (weighted load / capacity) ^ n, in units of the largest term: no overflow."""
+
+    def __init__(self, work: Workspace, exponent: float, first_exponent: float) -> None:
+        super().__init__(work)
+        self.exponent = exponent
+        self._coming = min(first_exponent, exponent)
+        self._reference = self._largest()
+
+    def _weighted(self) -> Floats:
+        weighted: Floats = self.work.links["weighted_load"] * self.work.links["per_capacity"]
+        return np.maximum(weighted, 0.0)
+
+    def _largest(self) -> float:
+        return float(self._weighted().max()) or 1.0
+
+    def value(self) -> float:
+        with np.errstate(over="ignore"):
+            return float(((self._weighted() / self._reference) ** self.exponent).sum())
+
+    def score(self) -> float:
+        largest = self._largest()
+        return largest * float(
+            ((self._weighted() / largest) ** self.exponent).sum() ** (1 / self.exponent)
+        )
+
+    def tune(self, precision: float, firmness: float) -> None:
+        work, terms, links = self.work, self.work.terms, self.work.links
+        # A steep objective is approached through gentler ones, which move traffic further.
+        exponent, self._coming = self._coming, min(self._coming * P.get("ramp", 2), self.exponent)
+        largest = self._largest()
+        log_change = exponent * math.log(self._reference / largest)
+        if abs(log_change) > 3:
+            change = math.exp(min(log_change, 50.0))
+            self.bound *= change
+            links["multiplier"] *= change
+            work.shares["multiplier"] *= change
+            self._reference = largest
+        self._set_exponent(exponent)
+        terms["reference"], terms["scale"] = self._reference, 1.0
+        work.reprice()
+
+        value = float(links["slope"] @ links["weighted_load"]) / exponent
+        multipliers = self._multipliers(exponent * value / self.total_demand)
+        tolls = float(multipliers @ links["capacity"])
+        paid = exponent * value + tolls
+        typical = paid / max(float(links["load"].sum()), 1e-300)
+        links["stiffness"] = P.get("kp", 4) * firmness * (multipliers + links["slope"] + typical)
+        # Aiming just below each limit ends below it, at a cost that the tolls predict.
+        terms["margin"] = P.get("mg", 0.25) * precision * value / max(tolls, 0.25 * value)
+        terms["level"] = 1.0 - terms["margin"]
+        terms["relative_gain"] = 0.0
+        terms["absolute_gain"] = P.get("gp", 0.1) * precision * value / self.total_demand
+        work.reprice()
+
+    def prove(self) -> None:
+        work, links = self.work, self.work.links
+        if work.terms["exponent"] != self.exponent:
+            return
+        cheapest = work.cheapest_total(work.prices)
+        tolls = limits.most_tolls(work)
+        # The objective lies above its tangents, wherever they touch.
+        touching = np.minimum(self._weighted() / self._reference, work.terms["steepest"])
+        at_reserved = (touching**self.exponent).sum() + links["slope"] @ (
+            work.problem.reserved_weighted - touching * self._reference * links["capacity"]
+        )
+        self.bound = max(self.bound, float(at_reserved) + cheapest - tolls)
+        if limits.worst_excess(work) > limits.ROUNDING and tolls > 0:
+            slopes = float(work.problem.weight.max() * links["slope"] @ links["capacity"])
+            if cheapest > tolls + slopes or tolls > 0.5 * slopes:
+                only_tolls = work.cheapest_total(self._toll_prices())
+                self.cannot_fit = max(only_tolls, cheapest - slopes) > tolls * (1 + 1e-10)
+
+
+class MinMax(Goal):
+    """The largest utilization. Among routings that reach it, a faint Power term picks one."""
+
+    def __init__(self, work: Workspace) -> None:
+        super().__init__(work)
+        work.terms["floating"] = 1
+        self.bound = float((work.problem.reserved.sum(axis=0) * work.links["per_capacity"]).max())
+        self._tie_break = P.get("eps0", 0.3)
+
+    def value(self) -> float:
+        return float(limits.utilization(self.work).max())
+
+    def tune(self, precision: float, firmness: float) -> None:
+        work, terms, links = self.work, self.work.terms, self.work.links
+        largest, capacity = self.value(), links["capacity"]
+        average_price = largest / self.total_demand
+        self._add_tie_break(average_price * max(self._tie_break, P.get("epsmin", 0.2) * precision))
+        self._tie_break *= P.get("decay", 0.1)
+        tolls = links["multiplier"]
+        if not tolls.any():
+            tolls = (limits.utilization(work) / largest) ** 4
+        typical = tolls @ (tolls * capacity) / (tolls @ capacity) ** 2
+        links["stiffness"] = (
+            P.get("km", 8) * firmness * (self._multipliers(typical) + typical) / largest
+        )
+        class_tolls = float(work.shares["multiplier"].sum(axis=1) @ capacity)
+        terms["margin"] = 0.25 * precision * largest / max(class_tolls, 0.25 * largest)
+        terms["relative_gain"] = 0.0
+        terms["absolute_gain"] = P.get("gm", 0.05) * precision * average_price
+        work.reprice()
+
+    def worth_proving(self, tolerance: float) -> bool:
+        return bool(self.value() <= self.work.terms["level"] * (1 + P.get("wp", 4) * tolerance))
+
+    def prove(self) -> None:
+        work, toll = self.work, self.work.links["toll"]
+        on_capacity = float(toll @ work.links["capacity"])
+        if on_capacity > 0:
+            paid = work.cheapest_total(self._toll_prices()) - limits.most_class_tolls(work)
+            paid += float(toll @ work.problem.reserved.sum(axis=0))
+            self.bound = max(self.bound, paid / on_capacity * (1 - 1e-12))
+            self.cannot_fit = self.bound > 1 + limits.ROUNDING

@@ -1,0 +1,157 @@
+"""When not everything fits: which demand to leave unplaced, and which links are to blame."""
+
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+
+from trunkline.dimensioning import limits
+from trunkline.dimensioning.consolidation import CRUMB_SHARES, forbid_crumbs
+from trunkline.dimensioning.descent import OnRound, rounds
+from trunkline.dimensioning.lsps import NO_LSPS, select
+from trunkline.dimensioning.objectives import Goal, P
+from trunkline.dimensioning.packing import BEYOND_ALL_RANKS
+from trunkline.dimensioning.workspace import Workspace
+from trunkline.model.arrays import Bools, Floats
+
+NEGLIGIBLE = 1e-7
+"""A trunk that misses less than this share of its demand is placed: the rest is rounding."""
+
+# The price of leaving demand unplaced, and its rise from the first bit of a trunk to the last.
+# A flat price carries the most; a rising one spreads the cut evenly.
+_MOST_CARRIED, _EVEN_CUT = (1.0, 0.05), (0.002, 1.0)
+# Small problems are solved to the last digit, since people check them by hand.
+_FINE, _COARSE, _FINE_EFFORT = 1e-9, 1e-4, 20_000
+_ROUNDS, _DISCRETE_ROUNDS = 200, 16
+
+
+class Shortfall(Goal):
+    """The cost of the demand that the trunks of one rank leave unplaced."""
+
+    def __init__(self, work: Workspace, rank: int) -> None:
+        super().__init__(work)
+        terms = work.terms
+        terms["elastic_from"] = rank
+        terms["drop_price"], terms["drop_slope"] = (
+            _EVEN_CUT if work.problem.proportional else _MOST_CARRIED
+        )
+        elastic = float(work.trunks["demand"][work.trunks["rank"] >= rank].sum())
+        # With this on top, the gap stays meaningful when next to nothing is cut.
+        self.bound = self._offset = 0.02 * elastic * terms["drop_price"]
+
+    def value(self) -> float:
+        terms = self.work.terms
+        numbers, dropped = self.work.dropped()
+        demand = self.work.trunks["demand"][numbers]
+        cost = dropped * (terms["drop_price"] + 0.5 * terms["drop_slope"] * dropped / demand)
+        return self._offset + float(cost.sum())
+
+    def tune(self, precision: float, firmness: float) -> None:
+        work, terms = self.work, self.work.terms
+        average_price = self.value() / self.total_demand
+        self._add_tie_break(0.5 * precision * average_price)
+        work.links["stiffness"] = P.get("ko", 1) * firmness * (1.0 + self._multipliers(1.0))
+        terms["margin"] = 0.1 * precision * min(average_price / terms["drop_price"], 1.0)
+        terms["level"] = 1.0 - terms["margin"]
+        terms["relative_gain"] = 0.0
+        terms["absolute_gain"] = 0.05 * precision * average_price
+        work.reprice()
+
+    def prove(self) -> None:
+        cheapest = self.work.cheapest_total(self._toll_prices())
+        self.bound = max(self.bound, self._offset + cheapest - limits.most_tolls(self.work))
+
+
+@dataclass
+class Cuts:
+    """By the problem's trunk numbers."""
+
+    blocked_on: dict[int, tuple[int, ...]] = field(default_factory=dict)
+    """For each trunk that was cut, the links that had no room for it."""
+    for_max_paths: set[int] = field(default_factory=set)
+    """The trunks that were cut only because traffic could not be split further."""
+    bottleneck: dict[int, float] = field(default_factory=dict)
+    """Each link to blame, with its toll on all its capacity."""
+
+
+def is_cut(work: Workspace, wanted: Floats) -> Bools:
+    cut: Bools = work.trunks["demand"] < wanted * (1 - NEGLIGIBLE)
+    return cut
+
+
+def fit_within_limits(work: Workspace, wanted: Floats) -> None:
+    """Trim what exceeds a limit and fill what is free, up to `wanted` for each trunk."""
+    work.terms["elastic_from"] = BEYOND_ALL_RANKS
+    numbers, dropped = work.dropped()
+    work.trunks["demand"][numbers] -= dropped
+    keys = [~is_cut(work, wanted), -work.trunks["rank"]]
+    # A trace of excess is taken from a trunk that is cut anyway, whatever its rank.
+    slight = limits.worst_excess(work) < _COARSE
+    work.fit(np.lexsort(keys[::-1] if slight else keys), wanted)
+
+
+def shed(work: Workspace, on_round: OnRound) -> Cuts:
+    """Place the ranks one after another. Lowers each trunk's demand to what it then carries."""
+    trunks, cuts = work.trunks, Cuts()
+    demand = trunks["demand"].copy()
+    tolerance = _FINE if work.sweep_effort < _FINE_EFFORT else _COARSE
+    work.adopt(NO_LSPS)
+    trunks["demand"] = 0.0
+    for rank in np.unique(trunks["rank"][demand > 0]).tolist():
+        entering = trunks["rank"] == rank
+        wanted = np.where(trunks["rank"] <= rank, demand, 0.0)
+        trunks["demand"][entering] = demand[entering]
+        work.place_by_capacity()
+        forbid_crumbs(work, CRUMB_SHARES[1], below_rank=rank)
+        _minimize_shortfall(work, rank, tolerance, on_round, discrete=False)
+        toll = work.links["toll"] + work.shares["toll"].max(axis=1, initial=0)
+        toll[toll < 0.01 * work.terms["drop_price"]] = 0.0
+        fit_within_limits(work, wanted)
+        cut_anyway = is_cut(work, wanted)
+
+        forbid_crumbs(work, CRUMB_SHARES[0] if cut_anyway.any() else CRUMB_SHARES[-1])
+        _, surplus = work.merge_paths()
+        if limits.worst_excess(work) > limits.ROUNDING:
+            _minimize_shortfall(work, rank, tolerance, on_round, discrete=True)
+            fit_within_limits(work, wanted)
+        cut = is_cut(work, wanted)
+        if surplus:
+            cuts.for_max_paths.update(np.flatnonzero((cut & ~cut_anyway)[work.number]).tolist())
+        _blame(work, cut[work.number], toll, cuts)
+    return cuts
+
+
+def _minimize_shortfall(
+    work: Workspace, rank: int, tolerance: float, on_round: OnRound, discrete: bool
+) -> None:
+    goal = Shortfall(work, rank)
+    for now in islice(
+        rounds(goal, tolerance, on_round, discrete), _DISCRETE_ROUNDS if discrete else _ROUNDS
+    ):
+        if now.fits and not len(work.dropped()[0]):
+            return
+        if now.gap <= tolerance and now.excess <= max(0.1 * tolerance, limits.ROUNDING):
+            return
+
+
+def _blame(work: Workspace, cut: Bools, toll: Floats, cuts: Cuts) -> None:
+    """Record, for the trunks newly cut, the full links on their paths: those with a toll, if any."""
+    cut[list(cuts.blocked_on)] = False
+    if not cut.any():
+        return
+    lsps, links = work.export(with_idle=True), len(toll)
+    lsps = select(lsps, np.flatnonzero(cut[lsps.trunk]))
+    full = limits.class_room(work) < _COARSE
+    owner = np.repeat(lsps.trunk, np.diff(lsps.start))
+    blocked = full[lsps.links, work.trunks["lane"][work.number][owner]]
+    owner, link = np.divmod(np.unique(owner[blocked] * links + lsps.links[blocked]), links)
+    has_tolled = np.zeros(len(cut), bool)
+    has_tolled[owner[toll[link] > 0]] = True
+    named = (toll[link] > 0) | ~has_tolled[owner]
+    owner, link = owner[named], link[named]
+    numbers, listed = np.flatnonzero(cut), link.tolist()
+    ends = np.searchsorted(owner, numbers, side="right").tolist()
+    for number, first, last in zip(numbers.tolist(), [0, *ends], ends, strict=False):
+        cuts.blocked_on[number] = tuple(listed[first:last])
+    for index in {*np.flatnonzero((toll > 0) & full.any(axis=1)).tolist(), *listed}:
+        cuts.bottleneck.setdefault(index, float(toll[index] * work.links["capacity"][index]))

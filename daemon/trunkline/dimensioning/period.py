@@ -1,0 +1,123 @@
+"""Dimensions one period: from trunks and directives to LSPs, class ranges and a summary."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from trunkline.dimensioning import lsps as lsp_tables
+from trunkline.dimensioning import solver
+from trunkline.dimensioning.baseline import baseline_loads
+from trunkline.dimensioning.descent import OnRound
+from trunkline.dimensioning.explicit import pin
+from trunkline.dimensioning.feedback import Feedback
+from trunkline.dimensioning.formulation import class_links, formulate
+from trunkline.dimensioning.problem import Problem
+from trunkline.dimensioning.reasons import explain_unplaced
+from trunkline.dimensioning.run import Run, utilizations
+from trunkline.dimensioning.shares import class_ranges
+from trunkline.model.arrays import Bools, Floats
+from trunkline.model.demands import Trunks
+from trunkline.model.directives import Directives, Measure, Settings
+from trunkline.model.network import Network
+from trunkline.model.plan import LinkLoads, Objective, Outcome, PeriodPlan, RuleOutcome, Summary
+from trunkline.model.progress import OnProgress, Progress, ignore_progress
+
+
+class _Runner:
+    """Solves one period as often as its rules ask, and proves its utilization bound once."""
+
+    def __init__(self, up: Bools, on_progress: OnProgress) -> None:
+        self._up, self._on_progress = up, on_progress
+        self._bound: float | None = None
+
+    def _listener(self, stage: str) -> OnRound:
+        return lambda number, gap: self._on_progress(
+            Progress(stage, number, gap if np.isfinite(gap) else None)
+        )
+
+    def solve(self, problem: Problem, settings: Settings, last: Run | None = None) -> Run:
+        power = settings.objective is Objective.POWER
+        stage = f"exponent {settings.exponent:g}" if power else str(settings.objective)
+        start = None if last is None else last.solution.lsps
+        solution = solver.solve(problem, settings, start, self._listener(f"balancing, {stage}"))
+        if solution.utilization_bound is not None:
+            self._bound = max(self._bound or 0.0, solution.utilization_bound)
+        return Run(problem, settings, solution, self._up)
+
+    def utilization_bound(self, run: Run) -> float:
+        if self._bound is None:
+            listener = self._listener("proving the lowest peak")
+            self._bound = solver.utilization_bound(
+                run.problem, run.settings.tolerance, run.solution.lsps, listener
+            )
+        return self._bound
+
+
+def dimension(
+    name: str,
+    network: Network,
+    trunks: Trunks,
+    directives: Directives,
+    up: Bools,
+    on_progress: OnProgress = ignore_progress,
+) -> PeriodPlan:
+    whole = formulate(network, trunks, directives, up)
+    pinned = pin(whole, directives.explicit_lsps)
+    runner = _Runner(up, on_progress)
+    run = runner.solve(pinned.rest, directives.settings)
+    run, results = Feedback(runner.solve, runner.utilization_bound).enforce(
+        run, directives.result_rules
+    )
+
+    baseline = baseline_loads(network, trunks, whole.demand, up)
+    served = class_links(network, trunks.classes)
+    class_min, class_max = class_ranges(network.capacities * up, run.class_load, served)
+    return PeriodPlan(
+        name,
+        _summary(run, runner.utilization_bound(run), baseline),
+        LinkLoads(trunks.classes, up, run.load, baseline, run.class_load, class_min, class_max),
+        trunks,
+        whole.demand,
+        run.solution.unplaced,
+        explain_unplaced(run.problem, run.solution, up),
+        lsp_tables.merge(pinned.lsps, run.solution.lsps),
+        _outcomes(directives.outcomes, pinned.failures, results),
+    )
+
+
+def _outcomes(
+    known: tuple[RuleOutcome, ...], failures: dict[str, str], results: list[RuleOutcome]
+) -> tuple[RuleOutcome, ...]:
+    outcomes = {outcome.name: outcome for outcome in known}
+    outcomes.update((outcome.name, outcome) for outcome in results)
+    for rule, why in failures.items():
+        outcomes[rule] = replace(
+            outcomes.get(rule, RuleOutcome(rule, Outcome.FAILED)),
+            outcome=Outcome.FAILED,
+            detail=why,
+        )
+    return tuple(outcomes.values())
+
+
+def _summary(run: Run, bound: float, baseline_load: Floats) -> Summary:
+    network, settings, solution = run.problem.network, run.settings, run.solution
+    baseline = utilizations(baseline_load, network.capacities, run.up)
+    peak, tolls = run.measures[Measure.MAX_LINK_LOAD], solution.cuts.bottleneck
+    return Summary(
+        max_utilization=peak,
+        max_utilization_bound=bound if solution.cuts.blocked_on else min(bound, peak),
+        mean_utilization=run.measures[Measure.MEAN_LINK_LOAD],
+        stdev_utilization=float(run.utilization.std()),
+        baseline_max_utilization=float(baseline.max()),
+        baseline_mean_utilization=float(baseline.mean()),
+        baseline_stdev_utilization=float(baseline.std()),
+        objective_name=settings.objective,
+        objective=run.objective(),
+        exponent=settings.exponent if settings.objective is Objective.POWER else None,
+        tolerance=settings.tolerance,
+        gap=solution.gap,
+        unplaced_mbps=run.measures[Measure.UNPLACED_DEMAND],
+        bottleneck=tuple(
+            network.links[link].id for link in sorted(tolls, key=lambda link: (-tolls[link], link))
+        ),
+    )
