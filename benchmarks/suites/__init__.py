@@ -1,0 +1,26 @@
+"""The suites. To add one, write a module with `run(context) -> Report` and list it here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from benchmarks import instances
+from benchmarks.context import Context
+from benchmarks.report import Report
+from benchmarks.suites import command, kdl, paper, peers, reference, startup
+
+
+@dataclass(frozen=True)
+class Suite:
+    run: Callable[[Context], Report]
+    needs: tuple[str, ...] = ()
+    """Paths in the data folder."""
+
+
+SUITES = {
+    "peers": Suite(peers.run, (instances.FOLDER,)),
+    "reference": Suite(reference.run, (instances.FOLDER,)),
+    "command": Suite(command.run, (instances.FOLDER,)),
+    "kdl": Suite(kdl.run, (kdl.NETWORK,)),
+    "paper": Suite(paper.run),
+    "startup": Suite(startup.run),
+}
