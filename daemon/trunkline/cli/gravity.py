@@ -126,12 +126,8 @@ def gravity(
 
 
 def _shortest_path_peak(network: "Network", demands: "Demands") -> float:
-    import numpy as np
-
     from trunkline.cli.summary import utilizations
-    from trunkline.dimensioning.baseline import baseline_loads
+    from trunkline.model.shortest_paths import shortest_path_loads
 
-    trunks = demands.trunks_in(None)
-    up = np.ones(len(network.links), dtype=np.bool_)
-    load = baseline_loads(network, trunks, trunks.bandwidth_mbps, up)
+    load = shortest_path_loads(network, demands.rows)
     return float(utilizations(network, load).max())
