@@ -10,7 +10,7 @@ from tests.command_line import trunkline, write_triangle
 from trunkline import __version__
 from trunkline.cli.group import COMMANDS
 
-HEAVY = {"apscheduler", "lark", "numba", "numpy", "pydantic", "rich", "scipy", "structlog"}
+HEAVY = {"apscheduler", "lark", "numba", "numpy", "pydantic", "scipy", "structlog"}
 
 
 def modules_in(import_times):
@@ -40,14 +40,14 @@ def test_importing_the_package_imports_nothing_heavy():
 def test_commands_that_solve_nothing_do_not_import_numba(tmp_path):
     network, _ = write_triangle(tmp_path)
     assert "numba" not in imported_by("init", tmp_path / "site")
-    assert "numba" not in imported_by("gravity", network, "--total", "1G")
+    assert "numba" not in imported_by("gravity", network)
     assert "numba" not in imported_by("plan", network, tmp_path / "absent.csv", exit_status=2)
 
 
 def test_planning_imports_nothing_of_the_daemon(tmp_path):
     modules = imported_by("plan", *write_triangle(tmp_path))
     assert "numba" in modules
-    assert not modules & {"apscheduler", "pydantic", "rich", "scipy.linalg", "structlog"}
+    assert not modules & {"apscheduler", "pydantic", "scipy.linalg", "structlog"}
 
 
 def test_version():

@@ -11,7 +11,8 @@ FILE = click.Path(path_type=Path, readable=False)
 """Unchecked, because the readers and writers explain a bad path better."""
 
 
-class Quantity(click.ParamType[float]):
+# ParamType cannot be subscripted in click 8.2.
+class Quantity(click.ParamType):  # type: ignore[type-arg, unused-ignore]
     """A bandwidth or a percentage above zero."""
 
     def __init__(self, name: Literal["bandwidth", "percent"]) -> None:
