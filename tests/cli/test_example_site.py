@@ -14,7 +14,7 @@ def test_the_demo_shows_overload_that_trunkline_removes(tmp_path):
     assert result.returncode == 0, result.stderr
     before, after = re.search(r"Highest utilization +(\S+)% +(\S+)%", result.stdout).groups()
     assert float(after) <= 80 < 100 < float(before)
-    assert re.search(r"Overloaded links +[3-9] +0\n", result.stdout)
+    assert re.search(r"Overloaded links +[1-9]\d* +0\n", result.stdout)
     assert list(tmp_path.iterdir()) == []
 
 

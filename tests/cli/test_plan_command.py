@@ -35,6 +35,20 @@ def test_unplaced_demand_exits_3_and_names_the_bottleneck(tmp_path):
     assert [link["id"] for link in period["links"] if not link["up"]] == ["A->C"]
 
 
+def test_nothing_is_called_optimal_when_nothing_is_placed(tmp_path):
+    result = trunkline("plan", *write_triangle(tmp_path), "--fail", "A->C", "--fail", "A->B")
+    assert result.returncode == 3
+    assert "Unplaced: 150 Mbit/s (100%)" in result.stdout
+    assert "optimum" not in result.stdout
+
+
+def test_a_period_without_demand_takes_one_line(tmp_path):
+    network, demands = write_triangle(tmp_path)
+    demands.write_text("from,to,bandwidth,period\nA,B,10,day\n")
+    last = trunkline("plan", network, demands).stdout.splitlines()[-1]
+    assert last == "Period default: 3 nodes, 6 one-way links, 0 trunks, 0 Mbit/s of demand."
+
+
 def test_a_failed_rule_exits_3_and_is_shown(tmp_path):
     policy = tmp_path / "low.policy"
     policy.write_text("Rule low: If maxLinkLoad > 50% then Increase Exponent by 1\n")

@@ -22,13 +22,11 @@ def summary_lines(plan: Plan) -> list[str]:
     lines: list[str] = []
     for period in plan.periods:
         heading = f"Period {period.name}: " if len(plan.periods) > 1 else ""
-        paragraphs = (
-            [heading + _size(plan.network, period)],
-            _comparison(plan.network, period),
-            [*_placement(period), *_proof(period.summary)],
-            _rules(period.rules),
-        )
-        for paragraph in filter(None, paragraphs):
+        paragraphs = [[heading + _size(plan.network, period)]]
+        if len(period.trunks):
+            proof = _proof(period.summary) if len(period.lsps) else ()
+            paragraphs += [_comparison(plan.network, period), [*_placement(period), *proof]]
+        for paragraph in filter(None, [*paragraphs, _rules(period.rules)]):
             lines += [*paragraph, ""]
     return lines[:-1]
 
@@ -99,7 +97,8 @@ def _proof(summary: Summary) -> Iterator[str]:
         yield f"Objective {objective}: proven within {gap + 0.0:g}% of the optimum."
     if summary.max_utilization_bound is not None:
         bound = np.floor(summary.max_utilization_bound * 1e3 + _ROUNDING_ERROR) / 1e3
-        yield f"No routing of all demand has a highest utilization below {bound:.1%}."
+        if bound > 0:
+            yield f"No routing of all demand has a highest utilization below {bound:.1%}."
 
 
 def _rules(rules: Sequence[RuleOutcome]) -> list[str]:
