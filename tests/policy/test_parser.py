@@ -186,6 +186,8 @@ def test_comments_stay_with_their_statements() -> None:
         ("Set Tolerance 0,5%", Code.SYNTAX, 17, "decimal point"),
         ("Exponent 2", Code.SYNTAX, 1, "Set Exponent"),
         ("Set Exponnent 2", Code.UNKNOWN_WORD, 1, "did you mean Exponent?"),
+        ("Set Foo 2", Code.UNKNOWN_WORD, 1, "Tolerance or MaxPaths"),
+        ("If Xyz=A then Set MaxPaths 2", Code.UNKNOWN_WORD, 4, "meanLinkLoad or unplacedDemand"),
         ("If Ingres=A then Set MaxPaths 2", Code.UNKNOWN_WORD, 4, "did you mean Ingress?"),
         ("Set Objective MinMux", Code.BAD_VALUE, 1, "did you mean MinMax?"),
         ("Set Exponent 0.5", Code.BAD_VALUE, 14, "1 or more"),

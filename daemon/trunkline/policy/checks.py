@@ -22,11 +22,12 @@ def check_words(statement: Statement, leaves: Leaves) -> Iterator[Diagnostic]:
     for leaf in leaves:
         if isinstance(leaf, Comparison) and leaf.term not in TERMS:
             message = f"{quoted(leaf.term)} is not a term of a condition"
-            yield Diagnostic(Code.UNKNOWN_WORD, leaf.at, message, suggest(leaf.term, TERMS))
+            advice = suggest(leaf.term, TERMS, vocabulary.ENFORCED_TERMS)
+            yield Diagnostic(Code.UNKNOWN_WORD, leaf.at, message, advice)
     for action in statement.actions:
         if action.setting is not None and action.setting not in SETTINGS:
             message = f"{quoted(action.setting)} is not a setting"
-            advice = suggest(action.setting, SETTINGS)
+            advice = suggest(action.setting, SETTINGS, vocabulary.ENFORCED_SETTINGS)
             yield Diagnostic(Code.UNKNOWN_WORD, action.at, message, advice)
 
 

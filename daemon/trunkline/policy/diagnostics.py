@@ -54,11 +54,11 @@ class PolicyError(InputError):
         self.args = self.diagnostics = diagnostics[:MAX_ERRORS]
 
 
-def suggest(word: str, known: Iterable[str]) -> str:
-    """The likely spelling, or else all that is allowed."""
+def suggest(word: str, known: Iterable[str], allowed: Iterable[str] | None = None) -> str:
+    """The likely spelling, or else all that is allowed, which may be less than is known."""
     known = list(known)
     likely = nearest(word[:100], known)
-    return f"did you mean {likely}?" if likely else f"write {either(known)}"
+    return f"did you mean {likely}?" if likely else f"write {either(allowed or known)}"
 
 
 def either(choices: Iterable[str]) -> str:

@@ -75,6 +75,7 @@ SETTINGS = {
 
 # The grammar knows the whole language. A rule that goes beyond these is refused.
 ENFORCED_SUBJECTS = (Subject.TRUNK, Subject.RESULT)
+ENFORCED_TERMS = tuple(name for name, term in TERMS.items() if term.subject in ENFORCED_SUBJECTS)
 ENFORCED_VERBS = ("Set", "Increase", "Decrease", "SetupLSP")
 ENFORCED_SETTINGS = ("Objective", "Exponent", "Tolerance", "MaxPaths")
 ENFORCED_CHOICES = {"Objective": tuple(objective.value for objective in Objective)}
