@@ -34,6 +34,12 @@ def test_paths_are_relative_to_the_file(tmp_path, encoding):
     assert read(tmp_path, NETWORK + text, encoding) == expected
 
 
+def test_a_tilde_is_the_home_folder_and_an_interval_may_be_weeks(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    config = read(tmp_path, NETWORK + 'state_directory = "~/plans"\ninterval = "1w"')
+    assert (config.state_directory, config.interval) == (tmp_path / "home/plans", timedelta(days=7))
+
+
 def test_one_policy_needs_no_list_and_a_bare_capacity_is_in_mbps(tmp_path):
     sources = read(tmp_path, NETWORK + 'policies = "rules"\ndefault_capacity = 1000').sources
     assert (sources.policies, sources.default_capacity_mbps) == ((str(tmp_path / "rules"),), 1000)

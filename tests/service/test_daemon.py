@@ -21,7 +21,13 @@ def site(tmp_path):
 @contextmanager
 def running(site):
     command = [*TRUNKLINE, "run", "-c", site / "trunkline.toml"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as daemon:
+
+    def as_without_nohup():
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, text=True, preexec_fn=as_without_nohup
+    ) as daemon:
         watchdog = threading.Timer(PATIENCE_SECONDS, daemon.kill)
         watchdog.start()
         try:
@@ -52,7 +58,7 @@ def test_the_daemon_follows_its_inputs_and_survives_bad_ones(site, plan_faults):
         assert plan_faults(json.loads(first_plan)) == []
 
         set_demand(site, "A,B,lots")
-        failure = logged(daemon, "the last plan stays")
+        failure = logged(daemon, "Kept the last plan")
         assert failure["level"] == "error"
         assert "demands.csv:2: " in failure["event"]
         assert plan_file.read_bytes() == first_plan
@@ -67,7 +73,7 @@ def test_the_daemon_follows_its_inputs_and_survives_bad_ones(site, plan_faults):
     assert list(plan_file.parent.iterdir()) == [plan_file]
 
 
-@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT, signal.SIGHUP])
 def test_a_signal_stops_the_daemon_even_while_a_run_is_stuck(site, stop):
     (site / "demands.csv").unlink()
     os.mkfifo(site / "demands.csv")

@@ -24,6 +24,7 @@ _SECONDS = {
     **dict.fromkeys(("m", "min", "minute", "minutes"), 60),
     **dict.fromkeys(("h", "hour", "hours"), 3600),
     **dict.fromkeys(("d", "day", "days"), 86400),
+    **dict.fromkeys(("w", "week", "weeks"), 7 * 86400),
 }
 _LONGEST_INTERVAL = timedelta(days=366)
 
@@ -44,7 +45,8 @@ def _path(value: object) -> str:
         raise ValueError("write a path in quotes")
     if any(letter < " " for letter in value):
         raise ValueError("the path has a control character; write / and not \\ between folders")
-    return value
+    # No shell has seen the path, and a folder really named ~ is a hazard to remove.
+    return os.path.expanduser(value)  # noqa: PTH111
 
 
 def _one_or_more(value: object) -> object:

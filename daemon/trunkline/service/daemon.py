@@ -11,10 +11,14 @@ from trunkline.service.schedule import repeating
 
 
 def serve(config: Config, log: Logger) -> None:
-    """Returns on SIGTERM or SIGINT. Raises what made the first run fail."""
+    """Returns on a signal to stop. Raises what made the first run fail."""
     # Unlike an Event, a SimpleQueue may be used from a signal handler.
     endings: SimpleQueue[signal.Signals | Exception] = SimpleQueue()
-    for number in (signal.SIGTERM, signal.SIGINT):
+    stops = [signal.SIGTERM, signal.SIGINT]
+    # A closed terminal must not end the process in mid-write. Under nohup it ends nothing.
+    if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
+        stops.append(signal.SIGHUP)
+    for number in stops:
         signal.signal(number, lambda received, _: endings.put(signal.Signals(received)))
     runs = Runs(config, log)
 
