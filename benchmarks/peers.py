@@ -23,11 +23,11 @@ class PeerResult:
 def _demand_matrix(network: Network, trunks: Trunks) -> Floats:
     nodes = len(network.nodes)
     cells = np.bincount(trunks.source * nodes + trunks.target, trunks.bandwidth_mbps, nodes * nodes)
-    return cells.reshape(nodes, nodes)
+    return cells.reshape(nodes, nodes).astype(np.float64, copy=False)
 
 
 def _new_solver() -> highspy.Highs:
-    solver = highspy.Highs()
+    solver = highspy.Highs()  # type: ignore[no-untyped-call]
     solver.setOptionValue("output_flag", False)
     return solver
 
