@@ -21,6 +21,9 @@ class Sources:
     def read(self, notes: Callable[[str], None]) -> tuple[Network, Demands, Policy]:
         # Policy comes first, so that a typing error is not reported after a long read.
         policy = load_policy(self.policies)
+        if self.policies and not policy.rules:
+            places = ", ".join(self.policies)
+            notes(f"{places}: no rules found; in a folder, only *.policy files are read")
         network, demands = read_inputs(
             self.network,
             self.demands,

@@ -49,6 +49,13 @@ def test_a_period_without_demand_takes_one_line(tmp_path):
     assert last == "Period default: 3 nodes, 6 one-way links, 0 trunks, 0 Mbit/s of demand."
 
 
+def test_a_policy_without_rules_gets_a_note(tmp_path):
+    (tmp_path / "rules.txt").write_text("Set MaxPaths 1")
+    result = trunkline("plan", *write_triangle(tmp_path), "-p", tmp_path)
+    assert result.returncode == 0
+    assert f"{tmp_path}: no rules found" in result.stderr
+
+
 def test_a_failed_rule_exits_3_and_is_shown(tmp_path):
     policy = tmp_path / "low.policy"
     policy.write_text("Rule low: If maxLinkLoad > 50% then Increase Exponent by 1\n")
