@@ -16,7 +16,7 @@ leaves demand unplaced or the tolerance missed."""
 # Nor is a trunk split into parts below this share, times the one above, of the median capacity.
 _CRUMB_SIZE = 1e-3
 _REROUTED_PATHS = 200
-_ROUNDS, _ROUNDS_EFFORT, _MOST_ROUNDS = 12, 1_000_000, 40
+_ROUNDS, _ROUNDS_EFFORT, _MOST_ROUNDS, _PATIENCE = 12, 1_000_000, 40, 5
 
 
 def forbid_crumbs(work: Workspace, share: float, below_rank: int = BEYOND_ALL_RANKS) -> None:
@@ -26,30 +26,43 @@ def forbid_crumbs(work: Workspace, share: float, below_rank: int = BEYOND_ALL_RA
     work.terms["crumb_size"] = share * _CRUMB_SIZE * capacity[len(capacity) // 2]
 
 
+class _Record:
+    """The best routing met so far: the nearest to fitting, and then the cheapest."""
+
+    def __init__(self, goal: Goal) -> None:
+        self._goal = goal
+        self.lsps, self.standing, self._score = goal.work.export(), standing(goal), goal.score()
+
+    def offer(self) -> float:
+        """Keep the present routing if it is better. Returns the share by which it is."""
+        now, score, best = standing(self._goal), self._goal.score(), self.standing
+        if best.fits:
+            gain = 1 - score / self._score if now.fits else 0.0
+        else:
+            gain = 1 - now.excess / best.excess
+        if gain > 0:
+            self.lsps, self.standing, self._score = self._goal.work.export(), now, score
+        return gain
+
+
 def search_discrete(goal: Goal, tolerance: float, on_round: OnRound) -> Standing:
     """A local search from the present routing, which leaves the best one that it meets."""
     work = goal.work
-    best = standing(goal)
-    if best.within(tolerance):
-        return best
-    kept = work.export()
+    if (now := standing(goal)).within(tolerance):
+        return now
+    best, idle = _Record(goal), 0
     count = min(max(_ROUNDS, _ROUNDS_EFFORT // work.sweep_effort), _MOST_ROUNDS)
-
-    def is_best() -> bool:
-        nonlocal best, kept, kept_value
-        now, value = standing(goal), goal.score()
-        if (now.fits and value < kept_value) if best.fits else now.excess < best.excess:
-            best, kept, kept_value = now, work.export(), value
-        return now.within(tolerance)
-
-    kept_value = goal.score()
-    for _ in islice(rounds(goal, tolerance, on_round, discrete=True), count):
-        if is_best():
-            return standing(goal)
-        work.reroute_largest(_REROUTED_PATHS)
-        if is_best():
-            return standing(goal)
-    work.adopt(kept)
+    for now in islice(rounds(goal, tolerance, on_round, discrete=True), count):
+        gain = best.offer()
+        if not now.within(tolerance):
+            work.reroute_largest(_REROUTED_PATHS)
+            gain = max(gain, best.offer())
+        if (now := standing(goal)).within(tolerance):
+            return now
+        idle = idle + 1 if best.standing.fits and gain < 0.1 * tolerance else 0
+        if idle == _PATIENCE:
+            break
+    work.adopt(best.lsps)
     work.reprice()
     return standing(goal)
 
@@ -62,7 +75,7 @@ def consolidate(goal: Goal, tolerance: float, on_round: OnRound) -> Standing:
     for share in CRUMB_SHARES:
         forbid_crumbs(work, share)
         crumbs, surplus = work.merge_paths()
-        if crumbs or surplus:
+        if (crumbs or surplus) and not standing(goal).within(tolerance):
             work.settle(8, max(work.sweep_effort, 1000))
         now = search_discrete(goal, tolerance, on_round)
         if now.within(tolerance) or (now.fits and surplus) or share == CRUMB_SHARES[-1]:

@@ -5,13 +5,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from trunkline.dimensioning import limits
-from trunkline.dimensioning.objectives import Goal, P
+from trunkline.dimensioning.objectives import Goal
 
 OnRound = Callable[[int, float], None]
 
 _MAX_ROUNDS = 2000
 # Rounds without real progress before giving up. Small problems get more: theirs cost nothing.
 _PATIENCE, _PATIENCE_EFFORT, _MOST_PATIENCE = 30, 2_000_000, 150
+_LONG_EFFORT, _LONG_SWEEPS = 8_000_000, 60
+# Tolls that swing without settling are made steeper and gentler by turns.
+_FIRMNESS_CYCLE = (1.0, 4.0, 1.0, 0.25)
 
 
 @dataclass(frozen=True)
@@ -41,38 +44,21 @@ def rounds(
     now = standing(goal)
     for number in range(1, _MAX_ROUNDS + 1):
         # Far from the optimum, small gains are not worth a move.
-        precision = sharpness * max(
-            tolerance, P.get("far", 0.1) * min(now.gap, 0.1) * (setbacks == 0)
-        )
-        # Tolls that swing without settling are made steeper and gentler by turns.
-        firmness = P.get("cyc", (1.0, 4.0, 1.0, 0.25))[stalled // 4 % 4]
+        precision = sharpness * max(tolerance, 0.0 if setbacks else 0.1 * min(now.gap, 0.1))
+        firmness = _FIRMNESS_CYCLE[stalled // 4 % 4]
         if discrete:
             firmness = 1.0 if now.fits else min(2.0**stalled, 1e3)
         goal.tune(precision, firmness)
-        work.terms["keep_idle"] = setbacks >= P.get("ki", 2)
+        work.terms["keep_idle"] = setbacks >= 2
         work.sweep()
-        effort = min(P.get("e0", 0.5) + P.get("e1", 0.25) * number, 8) * max(
-            work.sweep_effort, 1000
-        )
-        step = max(1 / (1 + P.get("damp", 0.5) * setbacks), P.get("minstep", 0.1))
-        work.settle(
-            P.get("rd", 8) if discrete else P.get("r0", 20) + P.get("r1", 10) * number,
-            int(effort),
-            step,
-        )
+        # Early on, new paths help more than settling on the known ones.
+        effort = min(0.1 + number * (0.14 + 0.01 * number), 8) * max(work.sweep_effort, 2000)
+        toll_step = max(1 / (1 + 0.5 * setbacks), 0.1)
+        work.settle(8 if discrete else 20 + 10 * number, int(effort), toll_step)
         if goal.worth_proving(tolerance) or number % 4 == 0:
             goal.prove()
         now = standing(goal)
         on_round(number, now.gap)
-        if P.get("v"):
-            print(
-                number,
-                f"{now.gap:.2e} {now.excess:.1e} {goal.value():.6g} {goal.bound:.6g} lvl",
-                work.terms["level"],
-                work._pool.usage,
-                setbacks,
-                sharpness,
-            )
         yield now
         distance = max(now.gap, now.excess) if now.gap > tolerance else now.excess
         if distance < 0.9 * best or distance == best == math.inf:
@@ -81,15 +67,17 @@ def rounds(
             stalled, setbacks = stalled + 1, setbacks + 1
         # The margin kept from limits, or the tie-break, may be all that is in the way.
         if now.excess <= precision and (stalled >= 2 or now.gap <= tolerance):
-            sharpness = max(sharpness * P.get("sh", 0.5), 1e-10 / tolerance)
+            sharpness = max(sharpness * 0.5, 1e-10 / tolerance)
         if stalled > patience:
             return
 
 
 def descend(goal: Goal, tolerance: float, on_round: OnRound) -> Standing:
     """Go on until the routing fits within `tolerance` of the optimum, or cannot fit."""
-    now = standing(goal)
+    work, now = goal.work, standing(goal)
+    long_enough = work.effort_spent + max(_LONG_EFFORT, _LONG_SWEEPS * work.sweep_effort)
     for now in rounds(goal, tolerance, on_round):
-        if now.within(tolerance) or goal.cannot_fit:
+        passable = work.effort_spent > long_enough and now.within(goal.passable_gap(tolerance))
+        if passable or now.within(tolerance) or goal.cannot_fit:
             break
     return now

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from trunkline.dimensioning.objectives import steep_tolerance
 from trunkline.dimensioning.problem import Problem
 from trunkline.dimensioning.run import Run
 from trunkline.model.directives import AllOf, Measure, ResultRule, Settings, Threshold, Trigger
@@ -108,6 +109,15 @@ class Feedback:
             rule.rule, Outcome.APPLIED if firings else Outcome.NOT_MATCHED, firings, state
         )
 
+    def _fire(self, problem: Problem, settings: Settings, last: Run, trigger: Trigger) -> Run:
+        """A steep objective is slow to solve, so only a run that may be the last is made exact."""
+        rough = steep_tolerance(settings.exponent, settings.tolerance)
+        if settings.objective is Objective.POWER and rough > settings.tolerance:
+            last = self.solve(problem, replace(settings, tolerance=rough), last)
+            if trigger.holds(last.measures):
+                return replace(last, settings=settings)
+        return self.solve(problem, settings, last)
+
     def _pursue(self, run: Run, rule: ResultRule, higher: list[ResultRule]) -> Run:
         """Fire `rule` until it is content, without waking any of `higher`. Returns the best run."""
         trigger = rule.trigger
@@ -134,7 +144,7 @@ class Feedback:
                 why = "firing again would change nothing"
                 break
             self._firings[rule.rule] = firing
-            run = self.solve(*adjusted, run)
+            run = self._fire(*adjusted, run, trigger)
             if woken := [other.rule for other in higher if other.trigger.holds(run.measures)]:
                 self._failures[rule.rule] = f"going further would break rule {woken[0]}"
                 return best

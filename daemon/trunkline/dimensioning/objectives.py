@@ -11,9 +11,22 @@ from trunkline.dimensioning.packing import BEYOND_ALL_RANKS
 from trunkline.dimensioning.workspace import Workspace
 from trunkline.model.arrays import Floats
 
-import os
+# How steeply a toll rises with utilization, relative to the link's price. Steeper tolls keep
+# limits sooner, but let trunks pass each other on a full link only in small steps.
+_POWER_STIFFNESS, _MIN_MAX_STIFFNESS = 3.0, 8.0
+# The parts of a round's precision given up to: gains too small to move for, the margin kept from
+# limits, and MinMax's tie-break.
+_SMALL_GAIN, _MARGIN, _TIE_BREAK = 0.3, 0.25, 0.15
+# The tie-break starts stronger, to shorten the first paths, and fades by this factor each round.
+_FIRST_TIE_BREAK, _TIE_BREAK_DECAY = 0.1, 0.03
 
-P = eval("dict(" + os.environ.get("TLP", "") + ")")
+
+GENTLE_EXPONENT = 8.0
+
+
+def steep_tolerance(exponent: float, tolerance: float) -> float:
+    """For a steep objective, a gap that leaves its n-th root, a utilization, within `tolerance`."""
+    return max(tolerance, min(tolerance * exponent / GENTLE_EXPONENT, 1.0))
 
 
 class Goal(ABC):
@@ -53,9 +66,11 @@ class Goal(ABC):
 
     def gap(self) -> float:
         value = self.value()
-        if value <= self.bound:
-            return 0.0
-        return value / self.bound - 1 if self.bound > 0 else math.inf
+        return max(value / self.bound - 1, 0.0) if self.bound > 0 else math.inf
+
+    def passable_gap(self, tolerance: float) -> float:
+        """The gap to settle for when `tolerance` takes too long."""
+        return tolerance
 
     def _set_exponent(self, exponent: float) -> None:
         terms = self.work.terms
@@ -90,10 +105,10 @@ class Goal(ABC):
 class Power(Goal):
     """The sum of (weighted load / capacity) ^ n, in units of the largest term: no overflow."""
 
-    def __init__(self, work: Workspace, exponent: float, first_exponent: float) -> None:
+    def __init__(self, work: Workspace, exponent: float) -> None:
         super().__init__(work)
+        self._set_exponent(exponent)
         self.exponent = exponent
-        self._coming = min(first_exponent, exponent)
         self._reference = self._largest()
 
     def _weighted(self) -> Floats:
@@ -107,6 +122,9 @@ class Power(Goal):
         with np.errstate(over="ignore"):
             return float(((self._weighted() / self._reference) ** self.exponent).sum())
 
+    def passable_gap(self, tolerance: float) -> float:
+        return steep_tolerance(self.exponent, tolerance)
+
     def score(self) -> float:
         largest = self._largest()
         return largest * float(
@@ -115,9 +133,7 @@ class Power(Goal):
 
     def tune(self, precision: float, firmness: float) -> None:
         work, terms, links = self.work, self.work.terms, self.work.links
-        # A steep objective is approached through gentler ones, which move traffic further.
-        exponent, self._coming = self._coming, min(self._coming * P.get("ramp", 2), self.exponent)
-        largest = self._largest()
+        exponent, largest = self.exponent, self._largest()
         log_change = exponent * math.log(self._reference / largest)
         if abs(log_change) > 3:
             change = math.exp(min(log_change, 50.0))
@@ -125,7 +141,6 @@ class Power(Goal):
             links["multiplier"] *= change
             work.shares["multiplier"] *= change
             self._reference = largest
-        self._set_exponent(exponent)
         terms["reference"], terms["scale"] = self._reference, 1.0
         work.reprice()
 
@@ -134,18 +149,15 @@ class Power(Goal):
         tolls = float(multipliers @ links["capacity"])
         paid = exponent * value + tolls
         typical = paid / max(float(links["load"].sum()), 1e-300)
-        links["stiffness"] = P.get("kp", 4) * firmness * (multipliers + links["slope"] + typical)
+        links["stiffness"] = _POWER_STIFFNESS * firmness * (multipliers + links["slope"] + typical)
         # Aiming just below each limit ends below it, at a cost that the tolls predict.
-        terms["margin"] = P.get("mg", 0.25) * precision * value / max(tolls, 0.25 * value)
+        terms["margin"] = _MARGIN * precision * value / max(tolls, 0.25 * value)
         terms["level"] = 1.0 - terms["margin"]
-        terms["relative_gain"] = 0.0
-        terms["absolute_gain"] = P.get("gp", 0.1) * precision * value / self.total_demand
+        terms["least_gain"] = _SMALL_GAIN * precision * value / self.total_demand
         work.reprice()
 
     def prove(self) -> None:
         work, links = self.work, self.work.links
-        if work.terms["exponent"] != self.exponent:
-            return
         cheapest = work.cheapest_total(work.prices)
         tolls = limits.most_tolls(work)
         # The objective lies above its tangents, wherever they touch.
@@ -168,7 +180,7 @@ class MinMax(Goal):
         super().__init__(work)
         work.terms["floating"] = 1
         self.bound = float((work.problem.reserved.sum(axis=0) * work.links["per_capacity"]).max())
-        self._tie_break = P.get("eps0", 0.3)
+        self._tie_break = _FIRST_TIE_BREAK
 
     def value(self) -> float:
         return float(limits.utilization(self.work).max())
@@ -177,23 +189,22 @@ class MinMax(Goal):
         work, terms, links = self.work, self.work.terms, self.work.links
         largest, capacity = self.value(), links["capacity"]
         average_price = largest / self.total_demand
-        self._add_tie_break(average_price * max(self._tie_break, P.get("epsmin", 0.2) * precision))
-        self._tie_break *= P.get("decay", 0.1)
+        self._add_tie_break(average_price * max(self._tie_break, _TIE_BREAK * precision))
+        self._tie_break *= _TIE_BREAK_DECAY
         tolls = links["multiplier"]
         if not tolls.any():
             tolls = (limits.utilization(work) / largest) ** 4
         typical = tolls @ (tolls * capacity) / (tolls @ capacity) ** 2
         links["stiffness"] = (
-            P.get("km", 8) * firmness * (self._multipliers(typical) + typical) / largest
+            _MIN_MAX_STIFFNESS * firmness * (self._multipliers(typical) + typical) / largest
         )
         class_tolls = float(work.shares["multiplier"].sum(axis=1) @ capacity)
-        terms["margin"] = 0.25 * precision * largest / max(class_tolls, 0.25 * largest)
-        terms["relative_gain"] = 0.0
-        terms["absolute_gain"] = P.get("gm", 0.05) * precision * average_price
+        terms["margin"] = _MARGIN * precision * largest / max(class_tolls, 0.25 * largest)
+        terms["least_gain"] = _SMALL_GAIN * precision * average_price
         work.reprice()
 
     def worth_proving(self, tolerance: float) -> bool:
-        return bool(self.value() <= self.work.terms["level"] * (1 + P.get("wp", 4) * tolerance))
+        return bool(self.value() <= self.work.terms["level"] * (1 + 3 * tolerance))
 
     def prove(self) -> None:
         work, toll = self.work, self.work.links["toll"]

@@ -9,7 +9,7 @@ from trunkline.dimensioning import limits
 from trunkline.dimensioning.consolidation import CRUMB_SHARES, forbid_crumbs
 from trunkline.dimensioning.descent import OnRound, rounds
 from trunkline.dimensioning.lsps import NO_LSPS, select
-from trunkline.dimensioning.objectives import Goal, P
+from trunkline.dimensioning.objectives import Goal
 from trunkline.dimensioning.packing import BEYOND_ALL_RANKS
 from trunkline.dimensioning.workspace import Workspace
 from trunkline.model.arrays import Bools, Floats
@@ -21,7 +21,9 @@ NEGLIGIBLE = 1e-7
 # A flat price carries the most; a rising one spreads the cut evenly.
 _MOST_CARRIED, _EVEN_CUT = (1.0, 0.05), (0.002, 1.0)
 # Small problems are solved to the last digit, since people check them by hand.
-_FINE, _COARSE, _FINE_EFFORT = 1e-9, 1e-4, 20_000
+_FINE, _COARSE, _SMALL_EFFORT = 1e-9, 1e-3, 600
+# A link this near a limit counts as full, and one this far above it as only a trace over.
+_TRACE = 1e-4
 _ROUNDS, _DISCRETE_ROUNDS = 200, 16
 
 
@@ -44,17 +46,16 @@ class Shortfall(Goal):
         numbers, dropped = self.work.dropped()
         demand = self.work.trunks["demand"][numbers]
         cost = dropped * (terms["drop_price"] + 0.5 * terms["drop_slope"] * dropped / demand)
-        return self._offset + float(cost.sum())
+        return float(self._offset + cost.sum())
 
     def tune(self, precision: float, firmness: float) -> None:
         work, terms = self.work, self.work.terms
         average_price = self.value() / self.total_demand
         self._add_tie_break(0.5 * precision * average_price)
-        work.links["stiffness"] = P.get("ko", 1) * firmness * (1.0 + self._multipliers(1.0))
+        work.links["stiffness"] = firmness * (1.0 + self._multipliers(1.0))
         terms["margin"] = 0.1 * precision * min(average_price / terms["drop_price"], 1.0)
         terms["level"] = 1.0 - terms["margin"]
-        terms["relative_gain"] = 0.0
-        terms["absolute_gain"] = 0.05 * precision * average_price
+        terms["least_gain"] = 0.05 * precision * average_price
         work.reprice()
 
     def prove(self) -> None:
@@ -74,6 +75,10 @@ class Cuts:
     """Each link to blame, with its toll on all its capacity."""
 
 
+def is_small(work: Workspace) -> bool:
+    return work.sweep_effort < _SMALL_EFFORT
+
+
 def is_cut(work: Workspace, wanted: Floats) -> Bools:
     cut: Bools = work.trunks["demand"] < wanted * (1 - NEGLIGIBLE)
     return cut
@@ -86,7 +91,7 @@ def fit_within_limits(work: Workspace, wanted: Floats) -> None:
     work.trunks["demand"][numbers] -= dropped
     keys = [~is_cut(work, wanted), -work.trunks["rank"]]
     # A trace of excess is taken from a trunk that is cut anyway, whatever its rank.
-    slight = limits.worst_excess(work) < _COARSE
+    slight = limits.worst_excess(work) < _TRACE
     work.fit(np.lexsort(keys[::-1] if slight else keys), wanted)
 
 
@@ -94,7 +99,7 @@ def shed(work: Workspace, on_round: OnRound) -> Cuts:
     """Place the ranks one after another. Lowers each trunk's demand to what it then carries."""
     trunks, cuts = work.trunks, Cuts()
     demand = trunks["demand"].copy()
-    tolerance = _FINE if work.sweep_effort < _FINE_EFFORT else _COARSE
+    tolerance = _FINE if is_small(work) else _COARSE
     work.adopt(NO_LSPS)
     trunks["demand"] = 0.0
     for rank in np.unique(trunks["rank"][demand > 0]).tolist():
@@ -141,7 +146,7 @@ def _blame(work: Workspace, cut: Bools, toll: Floats, cuts: Cuts) -> None:
         return
     lsps, links = work.export(with_idle=True), len(toll)
     lsps = select(lsps, np.flatnonzero(cut[lsps.trunk]))
-    full = limits.class_room(work) < _COARSE
+    full = limits.class_room(work) < _TRACE
     owner = np.repeat(lsps.trunk, np.diff(lsps.start))
     blocked = full[lsps.links, work.trunks["lane"][work.number][owner]]
     owner, link = np.divmod(np.unique(owner[blocked] * links + lsps.links[blocked]), links)

@@ -2,26 +2,28 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from itertools import islice
 
 import numpy as np
 
-from trunkline.dimensioning import limits, overload
+from trunkline.dimensioning import overload
 from trunkline.dimensioning.consolidation import consolidate
-from trunkline.dimensioning.descent import OnRound, descend, rounds, standing
+from trunkline.dimensioning.descent import OnRound, descend, rounds
 from trunkline.dimensioning.kernels.layout import NONE
 from trunkline.dimensioning.lsps import NO_LSPS
-from trunkline.dimensioning.objectives import Goal, MinMax, Power
+from trunkline.dimensioning.objectives import GENTLE_EXPONENT, Goal, MinMax, Power
 from trunkline.dimensioning.overload import Cuts
 from trunkline.dimensioning.problem import Problem
+from trunkline.dimensioning.rebalancing import rebalance
 from trunkline.dimensioning.warm_start import still_valid
 from trunkline.dimensioning.workspace import Workspace
 from trunkline.model.arrays import Bools, Floats
 from trunkline.model.directives import Settings
 from trunkline.model.plan import Lsps, Objective
 
-_GENTLE_EXPONENT = 4.0
-_REBALANCING_ROUNDS = 40
+STEEPEST_EXPONENT = 1024.0
+"""A higher exponent is solved as this one, without a proof: floats could not give one."""
+
+_APPROACH_TOLERANCE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,22 +50,23 @@ def solve(
     if work is None:
         return Solution(NO_LSPS, unplaced, pathless, 0.0)
 
-    goal = _goal(work, settings, warm=start is not None)
+    if start is None and settings.objective is Objective.POWER:
+        _approach(work, settings, on_round)
+    goal = _goal(work, settings)
     now = descend(goal, settings.tolerance, on_round)
     if now.fits:
         now = consolidate(goal, settings.tolerance, on_round)
-    cuts = Cuts()
     if not now.fits:
         wanted = work.trunks["demand"].copy()
         cuts = overload.shed(work, on_round)
-        goal = _rebalance(work, settings, wanted, on_round)
+        goal = _goal(work, settings)
+        rebalance(goal, settings.tolerance, wanted, on_round)
         missing = np.where(overload.is_cut(work, wanted), wanted - work.trunks["demand"], 0.0)
-        unplaced += missing[work.number]
         if missing.any():
+            unplaced += missing[work.number]
             return Solution(work.export(), unplaced, pathless, None, None, cuts)
-    gap = goal.gap()
     bound = goal.bound if isinstance(goal, MinMax) else None
-    return Solution(work.export(), unplaced, pathless, gap if math.isfinite(gap) else None, bound)
+    return Solution(work.export(), unplaced, pathless, _proven_gap(goal, settings), bound)
 
 
 def utilization_bound(
@@ -104,35 +107,21 @@ def _prepare(problem: Problem, start: Lsps | None) -> tuple[Workspace | None, Bo
     return work if work.trunks["demand"].any() else None, lacking[work.number]
 
 
-def _goal(work: Workspace, settings: Settings, warm: bool) -> Goal:
+def _goal(work: Workspace, settings: Settings) -> Goal:
     if settings.objective is Objective.MIN_MAX:
         return MinMax(work)
-    first = max(_GENTLE_EXPONENT, settings.exponent / 2) if warm else _GENTLE_EXPONENT
-    return Power(
-        work, settings.exponent, settings.exponent if warm and settings.exponent <= 64 else first
-    )
+    return Power(work, min(settings.exponent, STEEPEST_EXPONENT))
 
 
-def _rebalance(work: Workspace, settings: Settings, wanted: Floats, on_round: OnRound) -> Goal:
-    """Route what `shed` kept as the objective prefers, unless that would carry less."""
-    carried, before = work.trunks["demand"].copy(), work.export()
-    goal = _goal(work, settings, warm=True)
-    if not len(before):
-        return goal
-    was_cut = overload.is_cut(work, wanted)
-    for now in islice(rounds(goal, settings.tolerance, on_round), _REBALANCING_ROUNDS):
-        if now.within(settings.tolerance):
-            break
-    if not standing(goal).fits:
-        overload.fit_within_limits(work, carried)
-    lost = (carried - work.trunks["demand"]).sum()
-    newly_cut = overload.is_cut(work, wanted) & ~was_cut
-    if (
-        newly_cut.any()
-        or lost > 1e-4 * (wanted - carried).sum()
-        or any(work.merge_paths()[1:])
-        or limits.worst_excess(work) > limits.ROUNDING
-    ):
-        work.trunks["demand"] = carried
-        work.adopt(before)
-    return goal
+def _approach(work: Workspace, settings: Settings, on_round: OnRound) -> None:
+    """Get near the optimum of a steep objective through gentler ones, which move traffic further."""
+    exponent = GENTLE_EXPONENT / 2
+    while exponent < min(settings.exponent, STEEPEST_EXPONENT) / 1.5:
+        if not descend(Power(work, exponent), _APPROACH_TOLERANCE, on_round).fits:
+            return
+        exponent *= 2
+
+
+def _proven_gap(goal: Goal, settings: Settings) -> float | None:
+    stand_in = isinstance(goal, Power) and goal.exponent != settings.exponent
+    return None if stand_in or goal.gap() == math.inf else goal.gap()

@@ -23,7 +23,7 @@ from trunkline.model.plan import Lsps
 _SMALLEST_FLOW = np.finfo(np.float64).tiny
 # Below this effort, handing half of a pass to a second thread takes longer than it saves.
 _WORTH_A_THREAD = 8_000
-# That of all demand taking this many hops.
+# The load that links are taken to have at first: that of all demand taking this many hops.
 _EVEN_LOAD = 2.0
 
 
@@ -53,9 +53,11 @@ class Workspace:
         self._reserved = self.links["load"].copy(), self.shares["load"].copy()
         self.sweep_effort = count + len(self.traffic.groups) * len(self.links) // 8
         """Effort is counted in visits to a trunk. Unlike time, it is the same on every run."""
+        self.effort_spent = 0
 
     def sweep(self) -> None:
         self._pool.usage["active"] = 0
+        self.effort_spent += self.sweep_effort
         resume = 0
         while True:
             resume = sweeping.sweep(
@@ -66,7 +68,8 @@ class Workspace:
             self._make_room()
 
     def settle(self, rounds: int, effort: int, step: float = 1.0) -> None:
-        sweeping.settle(self.prices, self.traffic, self._pool, rounds, effort, step)
+        spent = sweeping.settle(self.prices, self.traffic, self._pool, rounds, effort, step)
+        self.effort_spent += spent
 
     def reprice(self) -> None:
         """Call after any change to terms, multipliers or stiffness."""
@@ -131,7 +134,7 @@ class Workspace:
         terms, links = self.terms, self.links
         terms["exponent"] = terms["whole_exponent"] = 2
         terms["scale"] = terms["reference"] = 1.0
-        terms["level"] = terms["absolute_gain"] = 1e300
+        terms["level"] = terms["least_gain"] = 1e300
         terms["floating"], terms["margin"] = 0, -1.0
         self.forget_tolls()
         even = _EVEN_LOAD * self.trunks["demand"].sum() / links["capacity"].sum()

@@ -35,13 +35,13 @@ SHARE = _record("toll toll_curve load minimum maximum multiplier")
 # goes on straight beyond `steepest`. `level` is the utilization that tolls defend; it is the
 # unknown to minimize if `floating`. Class limits are defended with `margin` to spare. Leaving the
 # share s of an elastic trunk unplaced costs `drop_price` + s * `drop_slope` at the margin.
-# A path must be cheaper by `relative_gain` and `absolute_gain` for traffic to move to it.
+# A path must be cheaper by `least_gain` for traffic to move to it.
 # Idle paths are forgotten at each sweep unless `keep_idle`.
 # Trunks of a rank below `discrete_below` keep to their path limit, and none of their paths holds
 # less than `crumb_share` of the trunk or less than `crumb_size`.
 TERMS = _record(
     "exponent scale reference steepest level margin drop_price drop_slope"
-    " relative_gain absolute_gain crumb_share crumb_size",
+    " least_gain crumb_share crumb_size",
     "whole_exponent floating keep_idle discrete_below elastic_from",
 )
 

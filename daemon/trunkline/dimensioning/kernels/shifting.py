@@ -152,7 +152,7 @@ def equalize(prices: Prices, pool: Pool, trunk: Record) -> int:
             highest = max(highest, cost)
             used += 1
         at = path.next
-    if not highest - lowest > terms.relative_gain * lowest + terms.absolute_gain:
+    if not highest - lowest > terms.least_gain:
         return 1 if used > 1 else 0
     sink = pool.paths[cheapest]
     at = trunk.first_path

@@ -76,8 +76,7 @@ def sweep(
             fresh = trunk.first_path == NONE
             dearest = 1e300 if terms.keep_idle else cheapest * (1.0 + 1e-12)
             lowest, dropping = _review_paths(pool, tree, trunk, dearest)
-            worthwhile = cheapest * (1.0 + terms.relative_gain) + terms.absolute_gain
-            if lowest > worthwhile and label != GAVE_UP:
+            if lowest > cheapest + terms.least_gain and label != GAVE_UP:
                 length = trace(graph, pool, tree, search, trunk.target, label)
                 path = add_path(pool, trunk, length)
                 if fresh:
@@ -114,6 +113,7 @@ def settle(
             # One step fills one path. Tolls swing if they are updated before the others follow.
             for _ in range(min(used - 2, 6)):
                 equalize(prices, pool, traffic.trunks[trunk])
+                visits += 2
             if used:
                 active[position], active[awake] = active[awake], trunk
                 awake += 1
