@@ -3,7 +3,7 @@
 import numpy as np
 
 from trunkline.dimensioning.workspace import Workspace
-from trunkline.model.arrays import Floats
+from trunkline.model.arrays import Floats, Ints
 
 ROUNDING = 1e-9
 """An excess up to this share of a link's capacity is rounding, not overload."""
@@ -14,21 +14,31 @@ def utilization(work: Workspace) -> Floats:
     return shares_of_capacity
 
 
-def class_room(work: Workspace) -> Floats:
-    """Per link and lane: the share of the link's capacity that the class could still add."""
+def class_room(work: Workspace, without: Floats | None = None) -> Floats:
+    """Per link and lane: the share of the link's capacity that the class could still add.
+
+    `without` is load, per link and lane, to leave out of the count.
+    """
     links, shares = work.links, work.shares
-    free = (links["capacity"] - links["load"])[:, None]
+    free, load = (links["capacity"] - links["load"])[:, None], shares["load"]
+    if without is not None:
+        free, load = free + without.sum(axis=1, keepdims=True), load - without
     if shares.shape[1]:
-        held = np.maximum(shares["minimum"] - shares["load"], 0.0)
+        held = np.maximum(shares["minimum"] - load, 0.0)
         free = free - held.sum(axis=1, keepdims=True) + held
-        free = np.minimum(free, shares["maximum"] - shares["load"])
+        free = np.minimum(free, shares["maximum"] - load)
     room: Floats = free * links["per_capacity"][:, None]
     return room
 
 
-def worst_excess(work: Workspace) -> float:
+def worst_excess(work: Workspace, without: Floats | None = None) -> float:
     """The most by which a limit is exceeded, as a share of that link's capacity; else zero."""
-    return max(0.0, -float(class_room(work).min()))
+    return max(0.0, -float(class_room(work, without).min()))
+
+
+def fits_without(work: Workspace, trunks: Ints) -> bool:
+    """Whether trimming these trunks alone can end every excess."""
+    return worst_excess(work, work.loads_of(trunks)) <= ROUNDING
 
 
 def most_class_tolls(work: Workspace) -> float:

@@ -8,14 +8,12 @@ import numpy as np
 from trunkline.dimensioning import limits
 from trunkline.dimensioning.consolidation import CRUMB_SHARES, forbid_crumbs
 from trunkline.dimensioning.descent import OnRound, rounds
-from trunkline.dimensioning.lsps import NO_LSPS, select
+from trunkline.dimensioning.kernels.layout import NEGLIGIBLE
+from trunkline.dimensioning.lsps import NO_LSPS, path_sums, select
 from trunkline.dimensioning.objectives import Goal
 from trunkline.dimensioning.packing import BEYOND_ALL_RANKS
 from trunkline.dimensioning.workspace import Workspace
 from trunkline.model.arrays import Bools, Floats
-
-NEGLIGIBLE = 1e-7
-"""A trunk that misses less than this share of its demand is placed: the rest is rounding."""
 
 # The price of leaving demand unplaced, and its rise from the first bit of a trunk to the last.
 # A flat price carries the most; a rising one spreads the cut evenly.
@@ -24,7 +22,9 @@ _MOST_CARRIED, _EVEN_CUT = (1.0, 0.05), (0.002, 1.0)
 _FINE, _COARSE, _SMALL_EFFORT = 1e-9, 1e-3, 600
 # A link this near a limit counts as full, and one this far above it as only a trace over.
 _TRACE = 1e-4
-_ROUNDS, _DISCRETE_ROUNDS = 200, 16
+# An excess of this many tolerances is trimmed, if trunks that are cut anyway can bear it.
+_TRIMMED = 5
+_ROUNDS, _DISCRETE_ROUNDS, _SWEEPS, _EFFORT = 200, 16, 150, 3_000_000
 
 
 class Shortfall(Goal):
@@ -40,6 +40,7 @@ class Shortfall(Goal):
         elastic = float(work.trunks["demand"][work.trunks["rank"] >= rank].sum())
         # With this on top, the gap stays meaningful when next to nothing is cut.
         self.bound = self._offset = 0.02 * elastic * terms["drop_price"]
+        self._frozen_load = work.loads_of(np.flatnonzero(work.trunks["frozen"]))
 
     def value(self) -> float:
         terms = self.work.terms
@@ -59,8 +60,10 @@ class Shortfall(Goal):
         work.reprice()
 
     def prove(self) -> None:
-        cheapest = self.work.cheapest_total(self._toll_prices())
-        self.bound = max(self.bound, self._offset + cheapest - limits.most_tolls(self.work))
+        work, frozen = self.work, self._frozen_load
+        paid = work.cheapest_total(self._toll_prices()) + work.links["toll"] @ frozen.sum(axis=1)
+        paid += (work.shares["toll"] * frozen).sum()
+        self.bound = max(self.bound, float(self._offset + paid - limits.most_tolls(work)))
 
 
 @dataclass
@@ -99,43 +102,68 @@ def shed(work: Workspace, on_round: OnRound) -> Cuts:
     """Place the ranks one after another. Lowers each trunk's demand to what it then carries."""
     trunks, cuts = work.trunks, Cuts()
     demand = trunks["demand"].copy()
-    tolerance = _FINE if is_small(work) else _COARSE
     work.adopt(NO_LSPS)
     trunks["demand"] = 0.0
     for rank in np.unique(trunks["rank"][demand > 0]).tolist():
-        entering = trunks["rank"] == rank
-        wanted = np.where(trunks["rank"] <= rank, demand, 0.0)
-        trunks["demand"][entering] = demand[entering]
-        work.place_by_capacity()
-        forbid_crumbs(work, CRUMB_SHARES[1], below_rank=rank)
-        _minimize_shortfall(work, rank, tolerance, on_round, discrete=False)
-        toll = work.links["toll"] + work.shares["toll"].max(axis=1, initial=0)
-        toll[toll < 0.01 * work.terms["drop_price"]] = 0.0
-        fit_within_limits(work, wanted)
-        cut_anyway = is_cut(work, wanted)
-
-        forbid_crumbs(work, CRUMB_SHARES[0] if cut_anyway.any() else CRUMB_SHARES[-1])
-        _, surplus = work.merge_paths()
-        if limits.worst_excess(work) > limits.ROUNDING:
-            _minimize_shortfall(work, rank, tolerance, on_round, discrete=True)
-            fit_within_limits(work, wanted)
-        cut = is_cut(work, wanted)
-        if surplus:
-            cuts.for_max_paths.update(np.flatnonzero((cut & ~cut_anyway)[work.number]).tolist())
-        _blame(work, cut[work.number], toll, cuts)
+        wanted, earlier = np.where(trunks["rank"] <= rank, demand, 0.0), trunks["rank"] < rank
+        carried, placed = trunks["demand"].copy(), work.export()
+        # Earlier ranks make way, but on a bottleneck they have next to no way to make.
+        on_bottleneck = np.zeros(len(trunks), bool)
+        if not is_small(work):
+            blamed = np.isin(np.arange(len(work.links)), list(cuts.bottleneck)).astype(float)
+            on_bottleneck[work.number[placed.trunk[path_sums(placed, blamed) > 0]]] = True
+        for frozen in on_bottleneck, earlier:
+            trunks["frozen"], trunks["demand"] = frozen, np.where(earlier, carried, wanted)
+            work.adopt(placed)
+            toll, for_max_paths = _place_rank(work, rank, wanted, on_round)
+            if not _is_worse(work, earlier, carried, wanted):
+                break
+        cuts.for_max_paths.update(np.flatnonzero(for_max_paths[work.number]).tolist())
+        _blame(work, is_cut(work, wanted)[work.number], toll, cuts)
+    trunks["frozen"] = 0
     return cuts
 
 
-def _minimize_shortfall(
-    work: Workspace, rank: int, tolerance: float, on_round: OnRound, discrete: bool
-) -> None:
-    goal = Shortfall(work, rank)
-    for now in islice(
-        rounds(goal, tolerance, on_round, discrete), _DISCRETE_ROUNDS if discrete else _ROUNDS
-    ):
-        if now.fits and not len(work.dropped()[0]):
+def _is_worse(work: Workspace, among: Bools, before: Floats, wanted: Floats) -> bool:
+    """Whether one of these trunks is newly cut, or together they lost more than a trace."""
+    newly_cut = is_cut(work, wanted) & (before >= wanted * (1 - NEGLIGIBLE))
+    lost = (before - work.trunks["demand"])[among].sum()
+    return bool(newly_cut[among].any() or lost > _TRACE * before[among].sum())
+
+
+def _place_rank(
+    work: Workspace, rank: int, wanted: Floats, on_round: OnRound
+) -> tuple[Floats, Bools]:
+    """Returns the links' tolls, and the trunks that only MaxPaths made it cut."""
+    work.place_by_capacity()
+    forbid_crumbs(work, CRUMB_SHARES[1], below_rank=rank)
+    _minimize_shortfall(work, rank, on_round, discrete=False)
+    toll = work.links["toll"] + work.shares["toll"].max(axis=1, initial=0)
+    toll[toll < 0.01 * work.terms["drop_price"]] = 0.0
+    fit_within_limits(work, wanted)
+    cut_anyway = is_cut(work, wanted)
+
+    # Crumbs are worth signalling if they are all that keeps demand from being cut.
+    forbid_crumbs(work, CRUMB_SHARES[0] if cut_anyway.any() else CRUMB_SHARES[-1])
+    _, surplus = work.merge_paths()
+    if limits.worst_excess(work) > limits.ROUNDING:
+        _minimize_shortfall(work, rank, on_round, discrete=True)
+        fit_within_limits(work, wanted)
+    return toll, is_cut(work, wanted) & ~cut_anyway & (surplus > 0)
+
+
+def _minimize_shortfall(work: Workspace, rank: int, on_round: OnRound, discrete: bool) -> None:
+    tolerance = _FINE if is_small(work) else _COARSE
+    last_effort = work.effort_spent + max(_EFFORT, _SWEEPS * work.sweep_effort)
+    steps = rounds(Shortfall(work, rank), tolerance, on_round, discrete)
+    for now in islice(steps, _DISCRETE_ROUNDS if discrete else _ROUNDS):
+        dropping = work.dropped()[0]
+        if (now.fits and not len(dropping)) or work.effort_spent > last_effort:
             return
         if now.gap <= tolerance and now.excess <= max(0.1 * tolerance, limits.ROUNDING):
+            return
+        near = now.gap <= tolerance and now.excess <= _TRIMMED * tolerance
+        if near and limits.fits_without(work, dropping):
             return
 
 

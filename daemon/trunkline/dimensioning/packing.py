@@ -88,7 +88,7 @@ def pack_traffic(problem: Problem, by_class: bool) -> tuple[Traffic, Ints | slic
     groups["lane"], groups["mask"] = lane[leaders], problem.mask[leaders]
     groups["limited"] = limited[leaders]
 
-    records = np.empty(len(trunks), layout.TRUNK)
+    records = np.zeros(len(trunks), layout.TRUNK)
     records["demand"], records["weight"] = problem.demand[order], problem.weight[order]
     records["target"], records["first_path"] = trunks.target[order], layout.NONE
     records["lane"], records["rank"] = lane[order], problem.rank[order]

@@ -126,6 +126,13 @@ class Workspace:
         empty = paths["length"] == 0
         return active[places[empty]], paths["flow"][empty]
 
+    def loads_of(self, trunks: Ints) -> Floats:
+        """Per link and lane."""
+        paths, hops, places = self._copy(trunks, _SMALLEST_FLOW, 1)
+        start = np.append(paths["start"], len(hops))
+        lsps = Lsps(trunks[places], paths["flow"], start, hops.view(np.int32))
+        return self._lane_loads(lsps, lsps.bandwidth_mbps, lsps.trunk).T
+
     def place_by_capacity(self) -> None:
         """Give a path to each trunk that has demand and none, and move nothing else.
 
@@ -158,15 +165,17 @@ class Workspace:
         owners = self.number[lsps.trunk]
         self._install(paths, lsps.links.view(np.uint32), owners)
         self._pool.usage["active"] = 0
-        lanes, links = max(self.shares.shape[1], 1), len(self.links)
-        lane = self.trunks["lane"][owners].astype(np.int64)
-        loads = link_loads(lsps, lsps.bandwidth_mbps, lane, (lanes, links))
+        loads = self._lane_loads(lsps, lsps.bandwidth_mbps, owners)
         self.links["load"] = self._reserved[0] + loads.sum(axis=0)
         self.shares["load"] = self._reserved[1] + loads.T
         if (self.problem.weight != 1).any():
             weighted = lsps.bandwidth_mbps * self.problem.weight[lsps.trunk]
-            loads = link_loads(lsps, weighted, lane, (lanes, links))
+            loads = self._lane_loads(lsps, weighted, owners)
         self.links["weighted_load"] = self.problem.reserved_weighted + loads.sum(axis=0)
+
+    def _lane_loads(self, lsps: Lsps, flow: Floats, owners: Ints) -> Floats:
+        lane = self.trunks["lane"][owners].astype(np.int64)
+        return link_loads(lsps, flow, lane, (max(self.shares.shape[1], 1), len(self.links)))
 
     def _copy(self, order: Ints, flow: float, length: int) -> tuple[Records, Indices, Ints]:
         usage = self._pool.usage[0]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from trunkline.dimensioning.kernels.jit import inlined, kernel
-from trunkline.dimensioning.kernels.layout import NONE, Pool, Prices, Record, Traffic
+from trunkline.dimensioning.kernels.layout import NEGLIGIBLE, NONE, Pool, Prices, Record, Traffic
 from trunkline.dimensioning.kernels.pooling import load_path
 from trunkline.dimensioning.kernels.shifting import paths_in_use
 from trunkline.model.arrays import Floats, Ints
@@ -56,10 +56,10 @@ def fit(prices: Prices, traffic: Traffic, pool: Pool, order: Ints, wanted: Float
                 ):
                     change = 0.0
                 trunk.demand += change
-            elif path.flow + min(room, 0.0) < min(terms.crumb_size, 1e-6 * wanted[number]):
-                change = -path.flow
-            elif room < 0.0:
-                change = max(room, -path.flow)
+            elif room < 0.0 or trunk.demand < wanted[number] * (1.0 - NEGLIGIBLE):
+                least = min(terms.crumb_size, 1e-6 * wanted[number])
+                least = max(least, terms.crumb_share * trunk.demand * (1.0 - 1e-9))
+                change = min(room, 0.0) if path.flow + min(room, 0.0) >= least else -path.flow
             if change != 0.0:
                 load_path(prices, pool, trunk, path, change)
             carried += path.flow

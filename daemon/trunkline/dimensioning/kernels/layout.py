@@ -13,6 +13,8 @@ Records = NDArray[Any]
 Indices = NDArray[np.uint32]
 
 NONE = -1
+NEGLIGIBLE = 1e-7
+"""A trunk that misses less than this share of its demand is placed: the rest is rounding."""
 
 
 def _record(floats: str, integers: str = "") -> np.dtype[np.void]:
@@ -46,7 +48,8 @@ TERMS = _record(
 )
 
 # `lane` is the trunk's column among the shares. It is elastic if `rank` >= `elastic_from`.
-TRUNK = _record("demand weight", "target first_path lane rank max_paths")
+# A `frozen` trunk keeps its paths, and proofs leave it out.
+TRUNK = _record("demand weight", "target first_path lane rank max_paths frozen")
 
 LIMITS = _record("hops delay loss")
 

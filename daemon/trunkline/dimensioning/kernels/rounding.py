@@ -30,7 +30,7 @@ def merge_paths(prices: Prices, traffic: Traffic, pool: Pool) -> tuple[int, int]
     terms, crumbs, surplus = prices.terms[0], 0, 0
     for number in range(len(traffic.trunks)):
         trunk = traffic.trunks[number]
-        used = paths_in_use(pool, trunk)
+        used = 0 if trunk.frozen else paths_in_use(pool, trunk)
         while used > 1:
             smallest, largest, at = NONE, NONE, trunk.first_path
             while at != NONE:

@@ -162,7 +162,7 @@ def cheapest_total(
         search_group(graph, traffic, group, tree, search)
         for member in range(group.last - group.first):
             trunk, cost = traffic.trunks[group.first + member], search.cost[member]
-            if trunk.demand == 0.0:
+            if trunk.demand == 0.0 or trunk.frozen:
                 continue
             if trunk.rank >= terms.elastic_from and cost > terms.drop_price:
                 left = min((cost - terms.drop_price) / terms.drop_slope, 1.0)

@@ -68,7 +68,7 @@ def sweep(
         search_group(graph, traffic, group, tree, search)
         for number in range(max(first, group.first), group.last):
             trunk = traffic.trunks[number]
-            if trunk.demand == 0.0:
+            if trunk.demand == 0.0 or trunk.frozen:
                 continue
             if not has_room(pool, tree):
                 return number
