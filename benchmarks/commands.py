@@ -43,4 +43,6 @@ def time_plan(inputs: Sequence[str | Path], policy: str | None, repeats: int) ->
             policy_file = Path(folder, "objective.policy")
             policy_file.write_text(policy)
             arguments += ["-p", policy_file]
-        return median_of(lambda: run_trunkline(arguments), repeats)
+        # pip compiles the bytecode of an installed package. A checkout may have none.
+        bytecode = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(Path(folder, "pyc"))}
+        return median_of(lambda: run_trunkline(arguments, bytecode), repeats)

@@ -43,8 +43,7 @@ def random_problem(seed, constrained=False, peak=None):
         problem = _constrain(problem, rng)
     lowest = PathProgram(problem).lowest_peak(fitting=False)
     peak = rng.uniform(0.2, 0.99) if peak is None else peak
-    problem = replace(problem, demand=problem.demand * (peak / lowest if lowest > 1e-9 else 1))
-    return problem
+    return replace(problem, demand=problem.demand * (peak / lowest if lowest > 1e-9 else 1))
 
 
 def _constrain(problem, rng):

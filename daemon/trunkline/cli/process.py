@@ -24,9 +24,6 @@ def run_as_process(command: Callable[[], object]) -> NoReturn:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     # Nothing here multiplies large matrices, and idle OpenBLAS threads spin on the solver's cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Where scipy happens to be installed, numba loads scipy.linalg for a BLAS that no kernel uses.
-    # This has to go if a command ever needs scipy.linalg.
-    sys.modules.setdefault("scipy.linalg.cython_blas", None)  # type: ignore[arg-type]
     # Imports create many objects and no garbage.
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     if isinstance(sys.stdout, io.TextIOWrapper):

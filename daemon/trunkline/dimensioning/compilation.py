@@ -1,4 +1,7 @@
-"""Compiles every kernel at once and says so, so that no later run stops to do it."""
+"""Compiles the kernels that every plan needs, and says so.
+
+The two that only overload or a tight MaxPaths needs take a second each, at their first use.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -8,8 +11,6 @@ import numpy as np
 
 from trunkline.dimensioning.kernels.jit import CACHE_FOLDER
 from trunkline.dimensioning.period import dimension
-from trunkline.dimensioning.problem import Problem
-from trunkline.dimensioning.workspace import Workspace
 from trunkline.model.demands import Trunks
 from trunkline.model.directives import Directives
 from trunkline.model.network import Link, Network, Node
@@ -31,11 +32,7 @@ def ensure_compiled(notes: Callable[[str], None]) -> None:
 
 @cache
 def _exercise_kernels() -> None:
-    """One trunk that is too large for its link and one that has no path reach every kernel."""
-    network = Network((Node("A"), Node("B")), (Link("A->B", 0, 1, 1.0, 1.0),))
-    ends, zeros = np.array([0, 1]), np.zeros(2, np.int64)
-    trunks = Trunks.unconstrained(("BE",), ends, 1 - ends, zeros, np.full(2, 2.0))
+    network = Network((Node("A"), Node("B")), (Link("A->B", 0, 1, 2.0, 1.0),))
+    zero = np.zeros(1, np.int64)
+    trunks = Trunks.unconstrained(("BE",), zero, zero + 1, zero, np.ones(1))
     dimension("", network, trunks, Directives.defaults(trunks), np.ones(1, bool))
-    work = Workspace(Problem.plain(network, trunks, 1))
-    work.place_by_capacity()
-    work.reroute_largest(1)

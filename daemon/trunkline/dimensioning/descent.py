@@ -13,6 +13,7 @@ _MAX_ROUNDS = 2000
 # Rounds without real progress before giving up. Small problems get more: theirs cost nothing.
 _PATIENCE, _PATIENCE_EFFORT, _MOST_PATIENCE = 30, 2_000_000, 150
 _LONG_EFFORT, _LONG_SWEEPS = 8_000_000, 60
+_NEAR_MISS, _PRESSING_ROUNDS = 0.02, 4
 # Tolls that swing without settling are made steeper and gentler by turns.
 _FIRMNESS_CYCLE = (1.0, 4.0, 1.0, 0.25)
 
@@ -41,11 +42,16 @@ def rounds(
     work = goal.work
     patience = min(max(_PATIENCE, _PATIENCE_EFFORT // work.sweep_effort), _MOST_PATIENCE)
     sharpness, best, stalled, setbacks = 1.0, math.inf, 0, 0
-    now = standing(goal)
+    pressing_rounds = _PRESSING_ROUNDS if goal.must_fit else 0
+    now, near_misses = standing(goal), 0
     for number in range(1, _MAX_ROUNDS + 1):
         # Far from the optimum, small gains are not worth a move.
         precision = sharpness * max(tolerance, 0.0 if setbacks else 0.1 * min(now.gap, 0.1))
         firmness = _FIRMNESS_CYCLE[stalled // 4 % 4]
+        # All that is missing is to get below the limits, which a few steep rounds mostly do.
+        near_misses += not now.fits and now.gap <= tolerance and now.excess <= _NEAR_MISS
+        if 0 < near_misses <= pressing_rounds and not now.fits:
+            firmness = 3.0**near_misses
         if discrete:
             firmness = 1.0 if now.fits else min(2.0**stalled, 1e3)
         goal.tune(precision, firmness)
@@ -66,18 +72,22 @@ def rounds(
         else:
             stalled, setbacks = stalled + 1, setbacks + 1
         # The margin kept from limits, or the tie-break, may be all that is in the way.
-        if now.excess <= precision and (stalled >= 2 or now.gap <= tolerance):
+        tried_pressing = near_misses >= pressing_rounds and now.gap <= tolerance
+        if (now.excess <= precision or goal.cannot_fit) and (stalled >= 2 or tried_pressing):
             sharpness = max(sharpness * 0.5, 1e-10 / tolerance)
         if stalled > patience:
             return
 
 
 def descend(goal: Goal, tolerance: float, on_round: OnRound) -> Standing:
-    """Go on until the routing fits within `tolerance` of the optimum, or cannot fit."""
+    """Go on until the routing fits within `tolerance` of the optimum, or cannot fit.
+
+    A long descent may end with neither.
+    """
     work, now = goal.work, standing(goal)
     long_enough = work.effort_spent + max(_LONG_EFFORT, _LONG_SWEEPS * work.sweep_effort)
     for now in rounds(goal, tolerance, on_round):
-        passable = work.effort_spent > long_enough and now.within(goal.passable_gap(tolerance))
+        passable = work.effort_spent > long_enough and now.gap <= goal.passable_gap(tolerance)
         if passable or now.within(tolerance) or goal.cannot_fit:
             break
     return now

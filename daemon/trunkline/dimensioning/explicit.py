@@ -22,7 +22,7 @@ class Pinned:
     """Why, for each rule with an LSP that could not be set up."""
 
 
-class _Refusal(Exception):  # noqa: N818
+class _Refusal(Exception):
     pass
 
 

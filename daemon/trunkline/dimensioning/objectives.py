@@ -32,15 +32,22 @@ def steep_tolerance(exponent: float, tolerance: float) -> float:
 class Goal(ABC):
     """`bound` is proven for every routing within the limits, in the units of `value()`."""
 
+    must_fit = True
+    """False if a trace above the limits can be trimmed afterwards."""
+
     def __init__(self, work: Workspace) -> None:
         self.work = work
         self.bound = 0.0
         self.cannot_fit = False
         """Proven: no routing keeps within the limits."""
-        work.terms["floating"] = work.terms["margin"] = 0
-        work.terms["elastic_from"] = BEYOND_ALL_RANKS
-        work.forget_tolls()
         self.total_demand = float(work.trunks["demand"].sum())
+        self.take_over()
+
+    def take_over(self) -> None:
+        """Clear what another goal has left in the workspace."""
+        self.work.terms["floating"] = self.work.terms["margin"] = 0
+        self.work.terms["elastic_from"] = BEYOND_ALL_RANKS
+        self.work.forget_tolls()
 
     @abstractmethod
     def value(self) -> float: ...
@@ -107,7 +114,6 @@ class Power(Goal):
 
     def __init__(self, work: Workspace, exponent: float) -> None:
         super().__init__(work)
-        self._set_exponent(exponent)
         self.exponent = exponent
         self._reference = self._largest()
 
@@ -141,6 +147,7 @@ class Power(Goal):
             links["multiplier"] *= change
             work.shares["multiplier"] *= change
             self._reference = largest
+        self._set_exponent(exponent)
         terms["reference"], terms["scale"] = self._reference, 1.0
         work.reprice()
 

@@ -24,11 +24,15 @@ _FINE, _COARSE, _SMALL_EFFORT = 1e-9, 1e-3, 600
 _TRACE = 1e-4
 # An excess of this many tolerances is trimmed, if trunks that are cut anyway can bear it.
 _TRIMMED = 5
+# Doing without crumbs may add this share to what is cut.
+_CRUMB_LOSS = 5e-3
 _ROUNDS, _DISCRETE_ROUNDS, _SWEEPS, _EFFORT = 200, 16, 150, 3_000_000
 
 
 class Shortfall(Goal):
     """The cost of the demand that the trunks of one rank leave unplaced."""
+
+    must_fit = False
 
     def __init__(self, work: Workspace, rank: int) -> None:
         super().__init__(work)
@@ -144,11 +148,20 @@ def _place_rank(
     cut_anyway = is_cut(work, wanted)
 
     # Crumbs are worth signalling if they are all that keeps demand from being cut.
-    forbid_crumbs(work, CRUMB_SHARES[0] if cut_anyway.any() else CRUMB_SHARES[-1])
-    _, surplus = work.merge_paths()
-    if limits.worst_excess(work) > limits.ROUNDING:
-        _minimize_shortfall(work, rank, on_round, discrete=True)
-        fit_within_limits(work, wanted)
+    carried, placed = work.trunks["demand"].copy(), work.export(with_idle=True)
+    protected = work.trunks["rank"] <= (rank if is_small(work) else rank - 1)
+    for share in CRUMB_SHARES:
+        work.trunks["demand"] = carried
+        work.adopt(placed)
+        forbid_crumbs(work, share)
+        _, surplus = work.merge_paths()
+        if limits.worst_excess(work) > limits.ROUNDING:
+            _minimize_shortfall(work, rank, on_round, discrete=True)
+            fit_within_limits(work, wanted)
+        lost = (carried - work.trunks["demand"]).sum()
+        harmless = lost <= _CRUMB_LOSS * (wanted - carried).sum() + NEGLIGIBLE * wanted.sum()
+        if surplus or (harmless and not _is_worse(work, protected, carried, wanted)):
+            break
     return toll, is_cut(work, wanted) & ~cut_anyway & (surplus > 0)
 
 
@@ -168,7 +181,7 @@ def _minimize_shortfall(work: Workspace, rank: int, on_round: OnRound, discrete:
 
 
 def _blame(work: Workspace, cut: Bools, toll: Floats, cuts: Cuts) -> None:
-    """Record, for the trunks newly cut, the full links on their paths: those with a toll, if any."""
+    """Record the full links on each newly cut trunk's paths: those with a toll, if any."""
     cut[list(cuts.blocked_on)] = False
     if not cut.any():
         return

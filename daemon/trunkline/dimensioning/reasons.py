@@ -52,13 +52,14 @@ def _pathless_reasons(problem: Problem, pathless: Bools, up: Bools) -> dict[int,
         source, target, mask = (
             int(column[trunk]) for column in (trunks.source, trunks.target, problem.mask)
         )
+        traffic_class = trunks.classes[trunks.traffic_class[trunk]]
         for links, words in (
             (everything, "the network has no path to the egress"),
             (with_capacity, "every path has a link without capacity"),
             (working, "every path has a link that is down"),
             (
                 mask,
-                f"every path has a link that is closed to {trunks.classes[trunks.traffic_class[trunk]]}",
+                f"every path has a link that is closed to {traffic_class}",
             ),
         ):
             if lowest(source, links)[target] == np.inf:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from trunkline.dimensioning import overload
-from trunkline.dimensioning.consolidation import consolidate
-from trunkline.dimensioning.descent import OnRound, descend, rounds
+from trunkline.dimensioning.consolidation import consolidate, search_discrete
+from trunkline.dimensioning.descent import OnRound, Standing, descend, rounds
 from trunkline.dimensioning.kernels.layout import NONE
 from trunkline.dimensioning.lsps import NO_LSPS
 from trunkline.dimensioning.objectives import GENTLE_EXPONENT, Goal, MinMax, Power
@@ -56,6 +56,8 @@ def solve(
     now = descend(goal, settings.tolerance, on_round)
     if now.fits:
         now = consolidate(goal, settings.tolerance, on_round)
+    if not now.fits and not goal.cannot_fit and isinstance(goal, Power):
+        now = _fit_by_min_max(goal, settings.tolerance, on_round)
     if not now.fits:
         wanted = work.trunks["demand"].copy()
         cuts = overload.shed(work, on_round)
@@ -114,12 +116,26 @@ def _goal(work: Workspace, settings: Settings) -> Goal:
 
 
 def _approach(work: Workspace, settings: Settings, on_round: OnRound) -> None:
-    """Get near the optimum of a steep objective through gentler ones, which move traffic further."""
+    """Approach a steep objective through gentler ones, which move traffic further."""
     exponent = GENTLE_EXPONENT / 2
     while exponent < min(settings.exponent, STEEPEST_EXPONENT) / 1.5:
         if not descend(Power(work, exponent), _APPROACH_TOLERANCE, on_round).fits:
             return
         exponent *= 2
+
+
+def _fit_by_min_max(goal: Power, tolerance: float, on_round: OnRound) -> Standing:
+    """Power nears the limits from above, and can stay there. MinMax gets below them if it can."""
+    work = goal.work
+    work.terms["discrete_below"] = 0
+    lowest_peak = MinMax(work)
+    now = descend(lowest_peak, tolerance, on_round)
+    if now.fits:
+        now = consolidate(lowest_peak, tolerance, on_round)
+    if now.fits:
+        goal.take_over()
+        now = search_discrete(goal, tolerance, on_round)
+    return now
 
 
 def _proven_gap(goal: Goal, settings: Settings) -> float | None:

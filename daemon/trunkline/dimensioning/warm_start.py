@@ -11,7 +11,7 @@ from trunkline.model.plan import Lsps
 
 
 def still_valid(lsps: Lsps, problem: Problem) -> Lsps:
-    """The LSPs that their trunks may still use, scaled so that each trunk's add up to its demand."""
+    """The LSPs that their trunks may still use, scaled to add up to each trunk's demand."""
     if not len(lsps):
         return lsps
     network, trunks, owner = problem.network, problem.trunks, lsps.trunk

@@ -61,9 +61,15 @@ def kernel(function: Function) -> Function:
     before = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(CACHE_FOLDER)
     try:
-        return cast(Function, numba.njit(cache=CACHE_FOLDER is not None, **_OPTIONS)(function))
+        dispatcher = numba.njit(cache=CACHE_FOLDER is not None, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = before
+    # Before loading cached code, numba sets up its whole compiler, which takes longer than most
+    # plans. Kernels call nothing in it. With a numba that works otherwise, they only start slower.
+    cache = getattr(dispatcher, "_cache", None)
+    if cache is not None and hasattr(cache, "_load_overload"):
+        cache.load_overload = cache._load_overload
+    return cast(Function, dispatcher)
 
 
 def routine(function: Function) -> Function:

@@ -13,9 +13,9 @@ from trunkline.dimensioning.kernels.layout import (
     Traffic,
     Tree,
 )
+from trunkline.dimensioning.kernels.pooling import add_path, has_room, load_path, trace
 from trunkline.dimensioning.kernels.pricing import update_prices
 from trunkline.dimensioning.kernels.searching import GAVE_UP, search_group, weigh_links
-from trunkline.dimensioning.kernels.pooling import add_path, has_room, load_path, trace
 from trunkline.dimensioning.kernels.shifting import equalize
 
 
