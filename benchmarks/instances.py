@@ -30,7 +30,7 @@ class Instance:
 
     def read(self, data: Path) -> tuple[Network, Trunks]:
         network, demands = read_inputs(*self.files(data))
-        return network, demands.trunks_in(None)
+        return network, demands.trunks_in()
 
 
 INSTANCES = {

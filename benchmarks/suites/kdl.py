@@ -33,7 +33,7 @@ _HEADER = ("Objective", "Peak", "Gap", "LSPs", "Solve", "Dijkstras", "Whole comm
 def _full_mesh(network: Network) -> Demands:
     """The bound grows in proportion to the demand, so one trial finds the scale."""
     compile_solver()
-    trial = gravity_demands(network, total_mbps=_CAPACITY_MBPS).trunks_in(None)
+    trial = gravity_demands(network, total_mbps=_CAPACITY_MBPS).trunks_in()
     bound = utilization_bound(Problem.plain(network, trial, DEFAULT_MAX_PATHS), TOLERANCE)
     return gravity_demands(network, total_mbps=_CAPACITY_MBPS * _LOWEST_PEAK / bound)
 
@@ -48,7 +48,7 @@ def _dijkstra_seconds(network: Network, repeats: int) -> float:
 def run(context: Context) -> Report:
     network = read_network(context.data / NETWORK, default_capacity_mbps=_CAPACITY_MBPS)
     demands = _full_mesh(network)
-    trunks = demands.trunks_in(None)
+    trunks = demands.trunks_in()
     yardstick = _dijkstra_seconds(network, context.repeats)
     rows, targets = [], list[Target]()
     with tempfile.TemporaryDirectory() as folder:

@@ -3,15 +3,13 @@
 from functools import partial
 from statistics import fmean
 
-import numpy as np
-
 from benchmarks.context import Context
 from benchmarks.random_networks import LOADS, random_network
 from benchmarks.report import Check, Report, Target, duration
 from benchmarks.solving import compile_solver
 from benchmarks.timing import Timed, once
 from trunkline.dimensioning.period import dimension
-from trunkline.model.directives import Directives
+from trunkline.model.configuration import Configuration
 from trunkline.model.plan import PeriodPlan, Summary
 
 _SIZES = (10, 50, 100, 200, 300)
@@ -20,8 +18,8 @@ _HEADER = ("Nodes", "Load", "Trunks", "Fits", "Unplaced", "Maximum", "Mean", "De
 
 def _plan(nodes: int, load: float, seed: int) -> Timed[PeriodPlan]:
     drawn = random_network(nodes, seed)
-    trunks, up = drawn.trunks(load), np.ones(len(drawn.network.links), bool)
-    return once(partial(dimension, "", drawn.network, trunks, Directives.defaults(trunks), up))
+    configuration = Configuration.without_policy(drawn.network, drawn.trunks(load))
+    return once(partial(dimension, drawn.network, configuration))
 
 
 def _row(nodes: int, load: str, runs: list[Timed[PeriodPlan]]) -> tuple[str, ...]:

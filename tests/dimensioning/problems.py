@@ -38,7 +38,7 @@ def random_problem(seed, constrained=False, peak=None):
     rows = Trunks.unconstrained(
         CLASSES, source, target, rng.integers(0, 3, count), rng.lognormal(0, 1, count)
     )
-    problem = Problem.plain(network, Demands.always(rows).trunks_in(None), max_paths=1000)
+    problem = Problem.plain(network, Demands.always(rows).trunks_in(), max_paths=1000)
     if constrained:
         problem = _constrain(problem, rng)
     lowest = PathProgram(problem).lowest_peak(fitting=False)

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from trunkline.formats.plan_file import plan_chunks
+from trunkline.model.calendar import Situation
 from trunkline.model.demands import Trunks
 from trunkline.model.lsp_names import lsp_names
 from trunkline.model.network import Link, Network, Node
@@ -45,7 +46,16 @@ def plan_of(network, trunk_paths, classes=("EF",), rules=None, mbps=1.0):
     load = np.bincount(lsps.links, minlength=len(network.links)) * mbps
     loads = LinkLoads(classes, load >= 0, load, 2 * load, load[None], load[None], 3 * load[None])
     period = PeriodPlan(
-        "all", SUMMARY, loads, trunks, trunks.bandwidth_mbps, zeros * 1.0, {}, lsps, ()
+        "all",
+        Situation("default"),
+        SUMMARY,
+        loads,
+        trunks,
+        trunks.bandwidth_mbps,
+        zeros * 1.0,
+        {},
+        lsps,
+        (),
     )
     return Plan(network, (period,))
 

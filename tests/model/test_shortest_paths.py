@@ -17,6 +17,6 @@ LINKS = st.tuples(ENDS, ENDS, st.sampled_from([0.0, 10.0, 40.0]), st.sampled_fro
 def test_the_loads_are_those_of_a_plans_baseline(drawn):
     rows = [(0, 1, 10.0, 0.3), (1, 0, 10.0, 0.3), *drawn]
     network = Network(NODES, tuple(Link(str(index), *row) for index, row in enumerate(rows)))
-    trunks = gravity_demands(network, total_mbps=100).trunks_in(None)
+    trunks = gravity_demands(network, total_mbps=100).trunks_in()
     baseline = baseline_loads(network, trunks, trunks.bandwidth_mbps, np.ones(len(rows), bool))
     assert shortest_path_loads(network, trunks) == pytest.approx(baseline)

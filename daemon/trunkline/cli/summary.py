@@ -25,7 +25,10 @@ def summary_lines(plan: Plan) -> list[str]:
         paragraphs = [[heading + _size(plan.network, period)]]
         if len(period.trunks):
             proof = _proof(period.summary) if len(period.lsps) else ()
-            paragraphs += [_comparison(plan.network, period), [*_placement(period), *proof]]
+            paragraphs += [
+                _comparison(plan.network, period),
+                [*_placement(period), *_misses(period), *proof],
+            ]
         for paragraph in filter(None, [*paragraphs, _rules(period.rules)]):
             lines += [*paragraph, ""]
     return lines[:-1]
@@ -83,6 +86,13 @@ def _placement(period: PeriodPlan) -> Iterator[str]:
         yield f"Bottleneck: {', '.join(links[:_MOST_LINKS])}{more}."
     if len(period.lsps):
         yield f"The rest is placed, on {lsps}."
+
+
+def _misses(period: PeriodPlan) -> Iterator[str]:
+    if period.misses:
+        example = next(iter(period.misses.values()))
+        lsps = counted(len(period.misses), "LSP")
+        yield f"HopEstimate lets {lsps} exceed a limit. In one, {example}."
 
 
 def _proof(summary: Summary) -> Iterator[str]:

@@ -11,8 +11,8 @@ import numpy as np
 
 from trunkline.dimensioning.kernels.jit import CACHE_FOLDER
 from trunkline.dimensioning.period import dimension
+from trunkline.model.configuration import Configuration
 from trunkline.model.demands import Trunks
-from trunkline.model.directives import Directives
 from trunkline.model.network import Link, Network, Node
 
 
@@ -35,4 +35,4 @@ def _exercise_kernels() -> None:
     network = Network((Node("A"), Node("B")), (Link("A->B", 0, 1, 2.0, 1.0),))
     zero = np.zeros(1, np.int64)
     trunks = Trunks.unconstrained(("BE",), zero, zero + 1, zero, np.ones(1))
-    dimension("", network, trunks, Directives.defaults(trunks), np.ones(1, bool))
+    dimension(network, Configuration.without_policy(network, trunks))

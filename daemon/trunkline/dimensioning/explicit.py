@@ -6,11 +6,13 @@ from itertools import pairwise
 import numpy as np
 
 from trunkline.dimensioning import lsps as lsp_tables
-from trunkline.dimensioning.packing import LENIENCE, additive_loss
+from trunkline.dimensioning.packing import LENIENCE
 from trunkline.dimensioning.problem import Problem
+from trunkline.dimensioning.requirements import Requirements
+from trunkline.model.arrays import Bools
 from trunkline.model.directives import ExplicitLsp
 from trunkline.model.plan import Lsps
-from trunkline.model.units import format_bandwidth, format_delay, format_percent
+from trunkline.model.units import format_bandwidth
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +28,8 @@ class _Refusal(Exception):
     pass
 
 
-def pin(problem: Problem, requests: tuple[ExplicitLsp, ...]) -> Pinned:
+def pin(problem: Problem, requirements: Requirements, up: Bools) -> Pinned:
+    requests = requirements.directives.explicit_lsps
     if not requests:
         return Pinned(problem, lsp_tables.NO_LSPS, {})
     rest = replace(
@@ -36,14 +39,16 @@ def pin(problem: Problem, requests: tuple[ExplicitLsp, ...]) -> Pinned:
         reserved=problem.reserved.copy(),
         reserved_weighted=problem.reserved_weighted.copy(),
     )
+    working = problem.network.queues(problem.trunks.classes) & up
     granted: dict[tuple[int, str, tuple[int, ...]], float] = {}
     failures: dict[str, str] = {}
     for request in requests:
         trunk, bandwidth = request.trunk, request.bandwidth_mbps
         try:
             _check_trunk(rest, request)
-            path = [_choose_link(rest, request, *ends) for ends in pairwise(request.nodes)]
-            _check_limits(rest, trunk, path)
+            path = [_choose_link(rest, working, request, *hop) for hop in pairwise(request.nodes)]
+            if breach := requirements.breach(trunk, path):
+                raise _Refusal(breach)
         except _Refusal as refusal:
             failures.setdefault(request.rule, str(refusal))
             continue
@@ -78,15 +83,20 @@ def _room(problem: Problem, traffic_class: int, link: int) -> float:
     return max(float(limit - problem.reserved[traffic_class, link]), 0.0)
 
 
-def _choose_link(problem: Problem, request: ExplicitLsp, tail: int, head: int) -> int:
+def _choose_link(
+    problem: Problem, working: Bools, request: ExplicitLsp, tail: int, head: int
+) -> int:
     """Of parallel links, the first one that has room."""
-    network, usable = problem.network, problem.usable[problem.mask[request.trunk]]
-    traffic_class = int(problem.trunks.traffic_class[request.trunk])
-    parallel = network.links_between(tail, head)
-    rooms = {link: _room(problem, traffic_class, link) for link in parallel if usable[link]}
-    if not rooms:
+    network, traffic_class = problem.network, int(problem.trunks.traffic_class[request.trunk])
+    parallel = [link for link in network.links_between(tail, head) if working[traffic_class, link]]
+    if not parallel:
         hop = f"{network.nodes[tail].name}->{network.nodes[head].name}"
-        raise _Refusal(f"the path is broken: {hop} is down or closed to this trunk")
+        raise _Refusal(f"the path is broken: {hop} is down, drained or closed to this class")
+    for avoided in request.avoids:
+        parallel = [link for link in parallel if link not in avoided.links]
+        if not parallel:
+            raise _Refusal(f"the path uses {avoided.what}, which rule {avoided.rule} avoids")
+    rooms = {link: _room(problem, traffic_class, link) for link in parallel}
     for link, room in rooms.items():
         if request.bandwidth_mbps <= room * LENIENCE:
             return link
@@ -95,16 +105,3 @@ def _choose_link(problem: Problem, request: ExplicitLsp, tail: int, head: int) -
         f"{network.links[widest].id} has only {format_bandwidth(rooms[widest])} free for an LSP of"
         f" {format_bandwidth(request.bandwidth_mbps)}"
     )
-
-
-def _check_limits(problem: Problem, trunk: int, path: list[int]) -> None:
-    network, trunks = problem.network, problem.trunks
-    delay = float(network.delays[path].sum())
-    loss = -float(np.expm1(-additive_loss(network.losses[path]).sum()))
-    for what, value, limit, show in (
-        ("hop count", len(path), trunks.max_hops[trunk], "{:g}".format),
-        ("delay", delay, trunks.max_delay_ms[trunk], format_delay),
-        ("loss", loss, trunks.max_loss[trunk], format_percent),
-    ):
-        if value > limit * LENIENCE:
-            raise _Refusal(f"the path's {what} is {show(value)}; the trunk allows {show(limit)}")

@@ -10,16 +10,25 @@ from trunkline.dimensioning.baseline import baseline_loads
 from trunkline.dimensioning.descent import OnRound
 from trunkline.dimensioning.explicit import pin
 from trunkline.dimensioning.feedback import Feedback
-from trunkline.dimensioning.formulation import class_links, formulate
+from trunkline.dimensioning.formulation import formulate
 from trunkline.dimensioning.problem import Problem
 from trunkline.dimensioning.reasons import explain_unplaced
+from trunkline.dimensioning.requirements import Requirements
 from trunkline.dimensioning.run import Run, utilizations
 from trunkline.dimensioning.shares import class_ranges
 from trunkline.model.arrays import Bools, Floats
-from trunkline.model.demands import Trunks
-from trunkline.model.directives import Directives, Measure, Settings
+from trunkline.model.configuration import Configuration
+from trunkline.model.directives import Measure, Settings
 from trunkline.model.network import Network
-from trunkline.model.plan import LinkLoads, Objective, Outcome, PeriodPlan, RuleOutcome, Summary
+from trunkline.model.plan import (
+    LinkLoads,
+    Lsps,
+    Objective,
+    Outcome,
+    PeriodPlan,
+    RuleOutcome,
+    Summary,
+)
 from trunkline.model.progress import OnProgress, Progress, ignore_progress
 
 
@@ -54,35 +63,51 @@ class _Runner:
 
 
 def dimension(
-    name: str,
-    network: Network,
-    trunks: Trunks,
-    directives: Directives,
-    up: Bools,
-    on_progress: OnProgress = ignore_progress,
+    network: Network, configuration: Configuration, on_progress: OnProgress = ignore_progress
 ) -> PeriodPlan:
-    whole = formulate(network, trunks, directives, up)
-    pinned = pin(whole, directives.explicit_lsps)
+    trunks, directives, up = configuration.trunks, configuration.directives, configuration.up
+    requirements = Requirements.of(network, trunks, directives)
+    whole = formulate(network, requirements, up)
+    pinned = pin(whole, requirements, up)
     runner = _Runner(up, on_progress)
     run = runner.solve(pinned.rest, directives.settings)
     run, results = Feedback(runner.solve, runner.utilization_bound).enforce(
         run, directives.result_rules
     )
 
+    lsps = lsp_tables.merge(pinned.lsps, run.solution.lsps)
     baseline = baseline_loads(network, trunks, whole.demand, up)
-    served = class_links(network, trunks.classes)
-    class_min, class_max = class_ranges(network.capacities * up, run.class_load, served)
+    class_min, class_max = class_ranges(
+        trunks.classes,
+        network.queues(trunks.classes),
+        network.capacities * up,
+        run.class_load,
+        _peak_loads(whole, lsps),
+        directives,
+    )
     return PeriodPlan(
-        name,
+        configuration.name,
+        configuration.situation,
         _summary(run, runner.utilization_bound(run), baseline),
         LinkLoads(trunks.classes, up, run.load, baseline, run.class_load, class_min, class_max),
         trunks,
         whole.demand,
         run.solution.unplaced,
-        explain_unplaced(run.problem, run.solution, up),
-        lsp_tables.merge(pinned.lsps, run.solution.lsps),
+        explain_unplaced(run, requirements),
+        lsps,
         _outcomes(directives.outcomes, pinned.failures, results),
+        requirements.misses(lsps),
     )
+
+
+def _peak_loads(problem: Problem, lsps: Lsps) -> Floats:
+    """Per class and link, the load if each trunk sent its `max_bandwidth`; zero if none has one."""
+    trunks, shape = problem.trunks, problem.reserved.shape
+    if (trunks.max_bandwidth_mbps <= problem.demand).all():
+        return np.zeros(shape)
+    swell = np.maximum(trunks.max_bandwidth_mbps / problem.demand, 1.0)
+    flow = lsps.bandwidth_mbps * swell[lsps.trunk]
+    return lsp_tables.link_loads(lsps, flow, trunks.traffic_class[lsps.trunk], shape)
 
 
 def _outcomes(

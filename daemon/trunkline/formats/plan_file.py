@@ -13,6 +13,7 @@ import orjson
 
 from trunkline.formats.atomic import write_atomically
 from trunkline.model.arrays import Floats, Ints
+from trunkline.model.calendar import Calendar, minute_text
 from trunkline.model.lsp_names import lsp_names
 from trunkline.model.network import Network
 from trunkline.model.plan import PeriodPlan, Plan, RuleOutcome, Summary
@@ -28,10 +29,11 @@ def write_plan(plan: Plan, path: Path) -> None:
 
 def plan_chunks(plan: Plan) -> Iterator[bytes]:
     """The plan file, piece by piece."""
-    yield b'{"format":%d,"periods":[' % FORMAT
+    yield b'{"format":%d,"calendar":%b,"periods":[' % (FORMAT, _calendar(plan.calendar))
     for index, period in enumerate(plan.periods):
         yield b",\n" if index else b"\n"
-        yield b'{"name":%b,\n' % orjson.dumps(period.name)
+        when = {"period": period.situation.period, "drained": sorted(period.situation.drained)}
+        yield b'{"name":%b,"when":%b,\n' % (orjson.dumps(period.name), orjson.dumps(when))
         yield b'"summary":%b,\n' % _summary(period.summary)
         yield from _array(b'"links":', _links(plan.network, period), b",\n")
         yield from _array(b'"trunks":', _TrunkLines(plan.network, period).blocks(), b",\n")
@@ -47,6 +49,21 @@ def _array(before: bytes, lines: Iterable[bytes], after: bytes) -> Iterator[byte
         yield line
         separator = b",\n"
     yield b"\n]" + after
+
+
+def _calendar(calendar: Calendar) -> bytes:
+    week = [{"from": minute_text(minute), "period": period} for minute, period in calendar.week]
+    drains = [
+        {
+            "rule": drain.rule,
+            "links": sorted(drain.links),
+            "from": drain.window and drain.window[0].isoformat(timespec="minutes"),
+            "to": drain.window and drain.window[1].isoformat(timespec="minutes"),
+            "periods": None if drain.periods is None else sorted(drain.periods),
+        }
+        for drain in calendar.drains
+    ]
+    return orjson.dumps({"time_zone": calendar.time_zone, "week": week, "drains": drains})
 
 
 def _summary(summary: Summary) -> bytes:
@@ -117,7 +134,9 @@ class _TrunkLines:
         self._nodes = [_quoted(node.name) for node in network.nodes]
         self._classes = [_quoted(name) for name in period.trunks.classes]
         self._link_ids = np.array([_quoted(link.id) for link in network.links], dtype=object)
-        self._rules = {lsp: _quoted(rule) for lsp, rule in period.lsps.rules.items()}
+        self._endings = {lsp: _quoted(rule) for lsp, rule in period.lsps.rules.items()}
+        for lsp, how in period.misses.items():
+            self._endings[lsp] = f'{self._endings.get(lsp, "null")},"misses":{_quoted(how)}'
         self._reasons = {reason: _quoted(reason) for reason in set(period.reasons.values())}
         self._names = lsp_names(network, period.trunks, period.lsps)
 
@@ -152,12 +171,12 @@ class _TrunkLines:
         link_ids = self._link_ids[lsps.links[start[0] : start[-1]]].tolist()
         return [
             f'{{"name":"{name}","links":[{path}],"bandwidth_mbps":{bandwidth},'
-            f'"role":"active","rule":{rule or "null"}}}'
-            for name, path, bandwidth, rule in zip(
+            f'"role":"active","rule":{ending or "null"}}}'
+            for name, path, bandwidth, ending in zip(
                 islice(self._names, end - first),
                 _in_groups(link_ids, start),
                 _numbers(lsps.bandwidth_mbps[first:end]),
-                map(self._rules.get, range(first, end)),
+                map(self._endings.get, range(first, end)),
                 strict=True,
             )
         ]

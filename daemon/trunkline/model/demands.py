@@ -1,10 +1,13 @@
 """The traffic forecast: rows as the user gave them, and the trunks they add up to."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from trunkline.model.arrays import Floats, Ints
+from trunkline.model.calendar import DEFAULT_PERIOD
+from trunkline.model.classes import in_service_order
 
 EVERY_PERIOD = -1
 
@@ -27,6 +30,14 @@ class Trunks:
 
     def __len__(self) -> int:
         return len(self.source)
+
+    def with_classes(self, more: Iterable[str]) -> "Trunks":
+        """The same traffic, with classes that none of it belongs to."""
+        classes = in_service_order([*self.classes, *more])
+        if classes == self.classes:
+            return self
+        moved_to = np.array([classes.index(name) for name in self.classes], np.int64)
+        return replace(self, classes=classes, traffic_class=moved_to[self.traffic_class])
 
     @staticmethod
     def unconstrained(
@@ -59,13 +70,14 @@ class Demands:
     def always(rows: Trunks) -> "Demands":
         return Demands(rows, np.full(len(rows), EVERY_PERIOD, dtype=np.int64))
 
-    def trunks_in(self, period: str | None) -> Trunks:
+    def trunks_in(self, period: str = DEFAULT_PERIOD) -> Trunks:
         """One trunk per ingress, egress and class, in that order, with the tightest limits.
 
         Zero and self demands need no LSP and are left out.
         """
         rows = self.rows
-        named = [index for index, known in enumerate(self.periods) if known.name == period]
+        wanted = period.casefold()
+        named = [index for index, one in enumerate(self.periods) if one.name.casefold() == wanted]
         holds = np.isin(self.period, [EVERY_PERIOD, *named])
         kept = np.flatnonzero(holds & (rows.source != rows.target) & (rows.bandwidth_mbps > 0))
         pair = rows.source * (int(rows.target.max(initial=0)) + 1) + rows.target

@@ -4,15 +4,56 @@ import operator
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Literal
+from typing import Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
 from trunkline.model.arrays import Floats, Ints
 from trunkline.model.demands import Trunks
+from trunkline.model.network import Network
 from trunkline.model.plan import Objective, RuleOutcome
 
 DEFAULT_MAX_PATHS = 8
+NO_RULE = -1
+
+_Option = TypeVar("_Option")
+
+
+class Ruled(NamedTuple):
+    """Numbers, each with the rule that set it: an index into the outcomes, or NO_RULE."""
+
+    value: Floats
+    rule: Ints
+
+    @staticmethod
+    def by_no_rule(value: Floats) -> "Ruled":
+        return Ruled(value, np.broadcast_to(np.int64(NO_RULE), value.shape))
+
+
+class Chosen(NamedTuple, Generic[_Option]):
+    """For each item, one of a few options."""
+
+    options: tuple[_Option, ...]
+    choice: Ints
+
+
+class Avoidance(NamedTuple):
+    rule: str
+    what: str
+    """Such as `node Paris` or `color red`."""
+    links: Ints
+
+
+class HopEstimate(NamedTuple):
+    """The link whose delay and loss stand for every hop: the mean one, or a percentile."""
+
+    rule: str
+    percentile: float | None
+    """From 0 (Minimum) to 100 (Maximum). None is the mean."""
+
+
+SpareCapacity = Literal["Proportional", "Equal"] | tuple[tuple[str, float], ...]
+"""Or pairs of a class and its fraction. What they leave goes to the others in proportion."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +63,7 @@ class Settings:
     objective: Objective = Objective.POWER
     exponent: float = 2.0
     tolerance: float = 0.001
+    reduction: Literal["Priority", "Proportional"] = "Priority"
 
 
 @dataclass(frozen=True)
@@ -33,6 +75,8 @@ class ExplicitLsp:
     nodes: tuple[int, ...]
     """From the trunk's ingress to its egress, with no node twice."""
     bandwidth_mbps: float
+    avoids: tuple[Avoidance, ...] = ()
+    """Those of its trunk's avoidances that the rule does not outrank."""
 
 
 class Measure(StrEnum):
@@ -95,11 +139,26 @@ class ResultRule:
 
 @dataclass(frozen=True, eq=False)
 class Directives:
-    """Arrays have one entry per trunk."""
+    """Arrays have one entry per trunk, unless marked otherwise."""
 
     settings: Settings
     cost_weight: Floats
     max_paths: Ints
+    overprovision: Floats
+    """The fraction that is added to the demand."""
+    max_hops: Ruled
+    max_delay_ms: Ruled
+    max_loss: Ruled
+    """The policy's three limits are infinite where it has none. The demand's own hold too."""
+    hop_estimate: Chosen[HopEstimate | None]
+    """None is Exact."""
+    avoids: Chosen[tuple[Avoidance, ...]]
+    class_min: Ruled
+    class_max: Ruled
+    """Mbit/s per class and link. A minimum is at most its maximum, and zero where the link has no
+    queue for the class. A link's minimums add up to at most its capacity."""
+    spare_capacity: Chosen[SpareCapacity]
+    """Per link."""
     explicit_lsps: tuple[ExplicitLsp, ...] = ()
     """Highest priority first: that is the order in which they take capacity."""
     result_rules: tuple[ResultRule, ...] = ()
@@ -109,6 +168,21 @@ class Directives:
     of explicit LSPs and result rules."""
 
     @staticmethod
-    def defaults(trunks: Trunks) -> "Directives":
-        count = len(trunks)
-        return Directives(Settings(), np.ones(count), np.full(count, DEFAULT_MAX_PATHS, np.int64))
+    def defaults(network: Network, trunks: Trunks) -> "Directives":
+        count, capacity = len(trunks), network.capacities
+        unlimited, first = Ruled.by_no_rule(np.full(count, np.inf)), np.zeros(count, np.int64)
+        nothing = np.zeros((len(trunks.classes), len(capacity)))
+        return Directives(
+            Settings(),
+            cost_weight=np.ones(count),
+            max_paths=np.full(count, DEFAULT_MAX_PATHS, np.int64),
+            overprovision=np.zeros(count),
+            max_hops=unlimited,
+            max_delay_ms=unlimited,
+            max_loss=unlimited,
+            hop_estimate=Chosen((None,), first),
+            avoids=Chosen(((),), first),
+            class_min=Ruled.by_no_rule(nothing),
+            class_max=Ruled.by_no_rule(nothing + capacity),
+            spare_capacity=Chosen(("Proportional",), np.zeros(len(capacity), np.int64)),
+        )

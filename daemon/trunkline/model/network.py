@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from trunkline.model.arrays import Floats, Ints
+from trunkline.model.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,6 +74,14 @@ class Network:
     @cached_property
     def losses(self) -> Floats:
         return _floats(link.loss for link in self.links)
+
+    def queues(self, classes: tuple[str, ...]) -> Bools:
+        """Per class and link, whether the link has a queue for the class."""
+        served = np.ones((len(classes), len(self.links)), bool)
+        for index, link in enumerate(self.links):
+            if link.classes is not None:
+                served[:, index] = [name in link.classes for name in classes]
+        return served
 
     def links_between(self, source: int, target: int) -> tuple[int, ...]:
         """The parallel links from one node to another, in file order."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from trunkline.model.arrays import Bools, Floats, Ints, LinkIndices
+from trunkline.model.calendar import Calendar, Situation
 from trunkline.model.demands import Trunks
 from trunkline.model.network import Network
 
@@ -86,6 +87,7 @@ class LinkLoads:
 @dataclass(frozen=True, eq=False)
 class PeriodPlan:
     name: str
+    situation: Situation
     summary: Summary
     links: LinkLoads
     trunks: Trunks
@@ -95,6 +97,8 @@ class PeriodPlan:
     """Why, for each trunk with unplaced bandwidth."""
     lsps: Lsps
     rules: tuple[RuleOutcome, ...]
+    misses: Mapping[int, str] = field(default_factory=dict)
+    """How, for each LSP that a hop estimate let exceed its trunk's limit on delay or loss."""
 
     @property
     def complete(self) -> bool:
@@ -107,6 +111,7 @@ class PeriodPlan:
 class Plan:
     network: Network
     periods: tuple[PeriodPlan, ...]
+    calendar: Calendar = field(default_factory=Calendar)
 
     @property
     def complete(self) -> bool:

@@ -47,6 +47,12 @@ _DELAY_UNITS = {
     **dict.fromkeys(("us", "\u03bcs", "usec", "microsecond", "microseconds"), -3),
     "ns": -6,
 }
+_SECONDS = {
+    **dict.fromkeys(("s", "sec", "second", "seconds"), 1),
+    **dict.fromkeys(("m", "min", "minute", "minutes"), 60),
+    **dict.fromkeys(("h", "hour", "hours"), 3600),
+    **dict.fromkeys(("d", "day", "days"), 86400),
+}
 _FRACTION_UNITS = {"%": -2, "percent": -2, "pct": -2}
 
 
@@ -60,6 +66,14 @@ def parse_delay(text: str, *, unit: str = "", notation: Notation = Notation.PLAI
     """Milliseconds. A bare number is in `unit`, or else in milliseconds."""
     digits, power, written = _split(text, notation, "a delay such as 5, 5ms or 250us")
     return _scaled(text, digits, power + delay_power(written or unit))
+
+
+def parse_duration(text: str) -> float:
+    """Seconds. The unit is required."""
+    digits, power, written = _split(text, Notation.PLAIN, "a duration such as 30s, 10min or 6h")
+    if written.casefold() not in _SECONDS:
+        raise ValueError(f"{quoted(text)} has no unit of time; write s, min, h or d after it")
+    return _scaled(text, digits, power) * _SECONDS[written.casefold()]
 
 
 def parse_fraction(text: str, *, unit: str = "", notation: Notation = Notation.PLAIN) -> float:

@@ -4,9 +4,11 @@ import gc
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
+from trunkline.model.network import Network
 from trunkline.policy import checks
 from trunkline.policy.diagnostics import Diagnostic, PolicyError
 from trunkline.policy.limits import MAX_ERRORS, MAX_RULES
+from trunkline.policy.links import bind_links
 from trunkline.policy.lowering import lower
 from trunkline.policy.naming import name_rules
 from trunkline.policy.parser import parse_document, too_many_rules
@@ -18,7 +20,6 @@ Check = Callable[[Statement, checks.Leaves], Iterator[Diagnostic]]
 CHECKS: tuple[Check, ...] = (
     checks.check_size,
     checks.check_words,
-    checks.check_support,
     checks.check_comparisons,
     checks.check_actions,
 )
@@ -68,7 +69,17 @@ def _check_and_lower(work: Compilation) -> None:
                 work.errors += error.diagnostics
 
 
-STAGES: tuple[Callable[[Compilation], None], ...] = (_parse, _name, _check_and_lower)
+def _check_support(work: Compilation) -> None:
+    for rule in work.rules:
+        work.errors += checks.check_support(rule.statement)
+
+
+STAGES: tuple[Callable[[Compilation], None], ...] = (
+    _parse,
+    _name,
+    _check_and_lower,
+    _check_support,
+)
 
 
 def compile_policy(sources: Iterable[tuple[str, str]]) -> Policy:
@@ -82,6 +93,11 @@ def compile_policy(sources: Iterable[tuple[str, str]]) -> Policy:
         work.errors.sort(key=lambda error: (order[error.at.file], error.at.line, error.at.column))
         raise PolicyError(*work.errors)
     return Policy(tuple(work.rules), tuple(work.documents))
+
+
+def for_network(policy: Policy, network: Network) -> Policy:
+    """The policy as consumers take it for this network. Raises PolicyError."""
+    return bind_links(policy, network)
 
 
 @contextmanager

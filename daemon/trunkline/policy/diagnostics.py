@@ -28,6 +28,8 @@ class Code(StrEnum):
     TYPE = "type"
     UNSUPPORTED = "unsupported"
     DUPLICATE_NAME = "duplicate-name"
+    UNKNOWN_NAME = "unknown-name"
+    BROKEN_PATH = "broken-path"
     AMBIGUOUS_PATH = "ambiguous-path"
     CONFLICT = "conflict"
 

@@ -1,28 +1,26 @@
-"""Turns a checked statement into a rule: reads its numbers, and works out where it holds."""
+"""Turns a checked statement into a rule: reads its values, and works out where it holds."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Literal
 
-from trunkline.model.directives import AllOf, AnyOf, Measure, Threshold, Trigger
-from trunkline.model.units import quoted
-from trunkline.policy import limits, quantities
-from trunkline.policy.checks import Leaves, subjects_of
-from trunkline.policy.diagnostics import Code, Diagnostic, PolicyError, Position, suggest
-from trunkline.policy.printer import action_text, value_text
-from trunkline.policy.rules import Assignment, Effect, LspSetup, Rule
-from trunkline.policy.scopes import EVERYWHERE, TooManyCases, scope_of
+from trunkline.policy import limits, quantities, scopes, times
+from trunkline.policy.checks import Leaves, consumer_of
+from trunkline.policy.diagnostics import Code, Diagnostic, PolicyError
+from trunkline.policy.effects import bad_value, checked_link, effects_of, read_value
+from trunkline.policy.rules import Bound, Case, Effect, Rule
+from trunkline.policy.scopes import EVERYWHERE, LinkNames, Scope, TooManyCases, scope_of
 from trunkline.policy.syntax import (
-    Action,
     Comparison,
     Condition,
     Junction,
     Not,
     Path,
-    Quantity,
     Statement,
-    Value,
+    Window,
+    leaves,
 )
-from trunkline.policy.vocabulary import ENFORCED_CHOICES, SETTINGS, TERMS, Subject
+from trunkline.policy.vocabulary import TERMS
 
 _Operator = Literal[">", ">=", "<", "<="]
 _AND_OPPOSITE: dict[str, tuple[_Operator, _Operator]] = {
@@ -33,82 +31,107 @@ _AND_OPPOSITE: dict[str, tuple[_Operator, _Operator]] = {
 }
 
 
-def lower(statement: Statement, leaves: Leaves, name: str) -> Rule:
+def lower(statement: Statement, terms: Leaves, name: str) -> Rule:
     """Raises PolicyError with every value that cannot be used."""
-    values = _Values()
-    condition, priority, scope, trigger = statement.condition, 0, EVERYWHERE, None
+    errors: list[Diagnostic] = []
+    priority, window = 0, None
     if statement.priority:
-        priority = int(values.number(quantities.priority, statement.priority, statement.at))
-    if condition and Subject.RESULT in subjects_of(leaves):
-        trigger = values.trigger(condition, negated=False)
-    else:
+        with _noting(errors):
+            priority = read_value(quantities.priority, statement.priority, statement.at)
+    for term in terms:
+        if isinstance(term, Window):
+            try:
+                window = times.window(term.start, term.end)
+            except ValueError as error:
+                errors += bad_value(term.at, error).diagnostics
+        elif TERMS[term.term].read or term.term in ("Link", "Source"):
+            with _noting(errors):
+                _check_values(term)
+    effects: list[Effect] = []
+    for action in statement.actions:
         try:
-            scope = scope_of(condition)
-        except TooManyCases:
-            message = f"the condition has more than {limits.MAX_CASES:,} cases, which is the limit"
-            values.errors.append(Diagnostic(Code.LIMIT, statement.at, message, "split the rule"))
-    effects = tuple(map(values.effect, statement.actions))
-    if values.errors:
-        raise PolicyError(*values.errors)
-    return Rule(name, priority, scope, trigger, effects, statement)
+            effects += effects_of(action, window)
+        except PolicyError as error:
+            errors += error.diagnostics
+    if errors:
+        raise PolicyError(*errors)
+    scope, cases = reach(statement, scopes.links_as_written)
+    return Rule(name, priority, consumer_of(statement, terms), scope, cases, (*effects,), statement)
 
 
-class _Values:
+def reach(statement: Statement, links: LinkNames) -> tuple[Scope, tuple[Case, ...] | None]:
+    """A rule's scope and cases. Raises PolicyError if they are too many."""
+    condition = statement.condition
+    try:
+        if condition is None or not _compares_numbers(condition):
+            return scope_of(condition, links), None
+        cases = _cases(condition, False, links)
+        scope: Scope = ()
+        for part in dict.fromkeys(case.scope for case in cases):
+            scope = scopes.union(scope, part)
+    except TooManyCases:
+        message = f"the condition has more than {limits.MAX_CASES:,} cases, which is the limit"
+        raise PolicyError(Diagnostic(Code.LIMIT, statement.at, message, "split the rule")) from None
+    return scope, tuple(cases)
+
+
+@contextmanager
+def _noting(errors: list[Diagnostic]) -> Iterator[None]:
     """Reads on after a bad value, so that one run reports them all."""
+    try:
+        yield
+    except PolicyError as error:
+        errors += error.diagnostics
 
-    def __init__(self) -> None:
-        self.errors: list[Diagnostic] = []
 
-    def number(self, read: Callable[[str], float], value: Value, near: Position) -> float:
-        try:
-            return read(value_text(value))
-        except ValueError as error:
-            message, _, advice = str(error).rpartition("; ")
-            at = value.at if isinstance(value, Quantity) else near
-            self.errors.append(Diagnostic(Code.BAD_VALUE, at, message, advice))
-            return 0.0
-
-    def trigger(self, condition: Condition, negated: bool) -> Trigger:
-        if isinstance(condition, Not):
-            return self.trigger(condition.part, not negated)
-        if isinstance(condition, Junction):
-            parts = tuple(self.trigger(part, negated) for part in condition.parts)
-            return AllOf(parts) if (condition.operator == "and") != negated else AnyOf(parts)
-        assert isinstance(condition, Comparison)
-        read = TERMS[condition.term].read
-        assert read
-        bound = self.number(read, condition.values[0], condition.at)
-        return Threshold(Measure(condition.term), _AND_OPPOSITE[condition.operator][negated], bound)
-
-    def effect(self, action: Action) -> Effect:
-        if action.setting is None:
-            return self._lsp_setup(action)
-        setting, relative = SETTINGS[action.setting], action.verb != "Set"
-        read = setting.read_step if relative else setting.read
-        first, *others = action.arguments
-        value: float | str
-        if read and not others:
-            value = self.number(read, first, action.at) * (-1 if action.verb == "Decrease" else 1)
+def _check_values(comparison: Comparison) -> None:
+    if TERMS[comparison.term].read:
+        _bound(comparison, negated=False)
+        return
+    for value in comparison.values:
+        if isinstance(value, Path):
+            checked_link(value)
         else:
-            value = " ".join(map(value_text, action.arguments))
-            if value not in setting.choices:
-                choices = ENFORCED_CHOICES.get(action.setting, setting.choices)
-                message = f"{quoted(value)} is not a value of {action.setting}"
-                advice = suggest(value, choices) if choices else "write a number"
-                self.errors.append(Diagnostic(Code.BAD_VALUE, action.at, message, advice))
-        return Assignment(action.setting, value, relative, action_text(action))
+            read_value(quantities.prefix, value, comparison.at)
 
-    def _lsp_setup(self, action: Action) -> LspSetup:
-        path, bandwidth = action.arguments
-        assert isinstance(path, Path)
-        pieces = sum(
-            1 if part.quoted or path.arrows else part.text.count("-") + 1 for part in path.parts
-        )
-        at = path.parts[0].at
-        if pieces < 2:
-            advice = "name two nodes or more, as in A-B-C or A -> B -> C"
-            self.errors.append(Diagnostic(Code.BAD_VALUE, at, "the path has one node", advice))
-        elif pieces > limits.MAX_PATH_PIECES:
-            message = f"the path has more than {limits.MAX_PATH_PIECES} parts, which is the limit"
-            self.errors.append(Diagnostic(Code.LIMIT, at, message, "shorten it"))
-        return LspSetup(path, self.number(quantities.positive_bandwidth, bandwidth, action.at))
+
+def _bound(comparison: Comparison, negated: bool) -> Bound:
+    read, at, lasting = TERMS[comparison.term].read, comparison.at, comparison.lasting
+    assert read is not None
+    return Bound(
+        comparison.term,
+        _AND_OPPOSITE[comparison.operator][negated],
+        read_value(read, comparison.values[0], at),
+        read_value(quantities.duration, lasting, at) if lasting else 0.0,
+    )
+
+
+def _compares_numbers(condition: Condition) -> bool:
+    return any(isinstance(one, Comparison) and TERMS[one.term].read for one in leaves(condition))
+
+
+def _cases(condition: Condition, negated: bool, links: LinkNames) -> list[Case]:
+    if not _compares_numbers(condition):
+        scope = scope_of(Not(condition) if negated else condition, links)
+        return [Case(scope, ())] if scope else []
+    if isinstance(condition, Not):
+        return _cases(condition.part, not negated, links)
+    if isinstance(condition, Comparison):
+        return [Case(EVERYWHERE, (_bound(condition, negated),))]
+    assert isinstance(condition, Junction)
+    cases, *others = (_cases(part, negated, links) for part in condition.parts)
+    for other in others:
+        if (condition.operator == "or") != negated:
+            cases = cases + other
+        elif len(cases) * len(other) > limits.MAX_CASES:
+            raise TooManyCases
+        else:
+            cases = [
+                Case(scope, left.bounds + right.bounds)
+                for left in cases
+                for right in other
+                if (scope := scopes.intersection(left.scope, right.scope))
+            ]
+    if len(cases) > limits.MAX_CASES:
+        raise TooManyCases
+    return cases

@@ -70,6 +70,22 @@ class NodeNames:
             raise PolicyError(Diagnostic(Code.AMBIGUOUS_PATH, path.parts[0].at, message, advice))
         return readings[0]
 
+    def pairs(self, path: Path) -> list[tuple[int, int]]:
+        """Every way to read the path as two nodes. Raises BrokenPath for an unknown name."""
+        first, *others = path.parts
+        pieces = [part.text for part in path.parts]
+        if not others and not first.quoted:
+            pieces = first.text.split("-")
+        halves = [("-".join(pieces[:cut]), "-".join(pieces[cut:])) for cut in range(1, len(pieces))]
+        index = self.index
+        found = [
+            (index[one], index[other]) for one, other in halves if {one, other} <= index.keys()
+        ]
+        if not found:
+            for part in path.parts:
+                self._readings(part, whole=part.quoted or path.arrows)
+        return found
+
     def _readings(self, part: Name, whole: bool) -> list[tuple[int, ...]]:
         """Up to three, since one may be a lone node and two more prove an ambiguity."""
         pieces = [part.text] if whole else part.text.split("-")

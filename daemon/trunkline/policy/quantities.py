@@ -1,9 +1,20 @@
 """Reads the numbers in rules. Each raises ValueError with `what is wrong; how to mend it`."""
 
-from trunkline.model.units import parse_bandwidth, parse_fraction, parse_number, quoted
+from ipaddress import ip_network
+
+from trunkline.model.units import (
+    parse_bandwidth,
+    parse_delay,
+    parse_duration,
+    parse_fraction,
+    parse_number,
+    quoted,
+)
+from trunkline.policy.rules import Amount
 
 MAX_COUNT = 1_000_000
 MAX_PRIORITY = 2**31 - 1
+LONGEST_DURATION_S = 366 * 86400
 
 
 def bandwidth(text: str) -> float:
@@ -27,6 +38,50 @@ def percentage(text: str) -> float:
         return 0.0
     readings = f"{text}% or {number * 100:g}%" if number <= 1 else f"{text}%"
     raise ValueError(f"{quoted(text)} has no percent sign; write {readings}")
+
+
+def share(text: str) -> float:
+    return _within(text, percentage(text), 0, 1, "0% to 100%")
+
+
+def step(text: str) -> float:
+    return _above_zero(text, share(text))
+
+
+def overprovision(text: str) -> float:
+    return _within(text, percentage(text), 0, 100, "0% to 10000%")
+
+
+def percentile(text: str) -> float:
+    return _within(text, parse_number(text.removesuffix("%")), 0, 100, "0 to 100")
+
+
+def weight(text: str) -> float:
+    return _within(text, parse_number(text), 0.001, 1000, "0.001 to 1000")
+
+
+def amount(text: str) -> Amount:
+    return Amount(share(text), True) if text.endswith("%") else Amount(bandwidth(text), False)
+
+
+def delay(text: str) -> float:
+    return parse_delay(text)
+
+
+def duration(text: str) -> float:
+    return _within(text, parse_duration(text), 0, LONGEST_DURATION_S, "0s to 366d")
+
+
+def interval(text: str) -> float:
+    return _within(text, parse_duration(text), 1, LONGEST_DURATION_S, "1s to 366d")
+
+
+def prefix(text: str) -> str:
+    try:
+        return str(ip_network(text))
+    except ValueError:
+        mend = "write the first address and the length, as in 192.0.2.0/24"
+        raise ValueError(f"{quoted(text)} is not an address prefix; {mend}") from None
 
 
 def tolerance(text: str) -> float:
@@ -55,6 +110,12 @@ def _whole(text: str, least: int, most: int) -> int:
     if text.isascii() and text.isdigit() and len(text) < 20 and least <= int(text) <= most:
         return int(text)
     raise ValueError(f"{quoted(text)} cannot be used; write a whole number from {least} to {most}")
+
+
+def _within(text: str, value: float, least: float, most: float, allowed: str) -> float:
+    if not least <= value <= most:
+        raise ValueError(f"{quoted(text)} is out of range; write a value from {allowed}")
+    return value
 
 
 def _above_zero(text: str, value: float) -> float:

@@ -4,15 +4,17 @@ A scope is a union of disjoint boxes, and a box has a set of names on each axis.
 always be added to a network, so `not OA=EF` is wider than any list of classes.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
 from trunkline.policy.limits import MAX_CASES
-from trunkline.policy.syntax import Comparison, Condition, Junction, Name, Not
+from trunkline.policy.quantities import prefix
+from trunkline.policy.syntax import Comparison, Condition, Junction, Name, Not, Path
 from trunkline.policy.vocabulary import TERMS
 
-AXES = ("OA", "Ingress", "Egress")
+AXES = ("OA", "Ingress", "Egress", "Link", "Period", "Source")
+_SPELLINGS: dict[str, Callable[[str], str]] = {"Period": str.casefold, "Source": prefix}
 _NAMES_PER_AXIS = 2**40
 """Stands for infinity in sizes: more names than any policy can list."""
 
@@ -34,22 +36,55 @@ class TooManyCases(Exception):
     """A scope needs more than MAX_CASES boxes."""
 
 
-def scope_of(condition: Condition | None) -> Scope:
-    """Requires a type-checked condition whose terms all have an axis."""
+LinkNames = Callable[[Path], frozenset[str]]
+"""The names on the Link axis that a written link stands for."""
+
+
+def links_as_written(link: Path) -> frozenset[str]:
+    """The best guess without a network: `A-B` is `A->B` and `B->A`."""
+    whole = [part.text for part in link.parts]
+    if link.arrows:
+        return frozenset({"->".join(whole)})
+    ends = whole if len(whole) > 1 or link.parts[0].quoted else whole[0].split("-")
+    if len(ends) != 2:
+        return frozenset({"-".join(whole)})
+    head, mark, number = ends[1].partition("#")
+    return frozenset({f"{ends[0]}->{ends[1]}", f"{head}->{ends[0]}{mark}{number}"})
+
+
+def scope_of(condition: Condition | None, links: LinkNames = links_as_written) -> Scope:
+    """Requires a type-checked condition that compares no numbers. A window holds everywhere."""
     if isinstance(condition, Comparison):
-        listed = frozenset([name.text for name in condition.values if isinstance(name, Name)])
-        return _one_of(condition.term, listed)
+        return _one_of(condition.term, _listed(condition, links))
     if isinstance(condition, Not):
-        return _without(EVERYWHERE, scope_of(condition.part))
+        return without(EVERYWHERE, scope_of(condition.part, links))
     if isinstance(condition, Junction):
-        scope, *others = map(scope_of, condition.parts)
+        scope, *others = [scope_of(part, links) for part in condition.parts]
         for other in others:
-            if condition.operator == "and":
-                scope = intersection(scope, other)
-            else:
-                scope = _limited((*scope, *_without(other, scope)))
+            scope = (intersection if condition.operator == "and" else union)(scope, other)
         return scope
     return EVERYWHERE
+
+
+def _listed(comparison: Comparison, links: LinkNames) -> frozenset[str]:
+    if comparison.term == "Link":
+        return frozenset[str]().union(*(links(x) for x in comparison.values if isinstance(x, Path)))
+    names = [name.text for name in comparison.values if isinstance(name, Name)]
+    spell = _SPELLINGS.get(comparison.term)
+    return frozenset(map(spell, names) if spell else names)
+
+
+def holds(scope: Scope, point: Mapping[str, str]) -> bool:
+    """Whether the scope has a case with these names on these axes, and any on the others."""
+    named = [(AXES.index(axis), name) for axis, name in point.items()]
+    return any(
+        all((name in box[axis].listed) != box[axis].excluded for axis, name in named)
+        for box in scope
+    )
+
+
+def union(one: Scope, other: Scope) -> Scope:
+    return _limited((*one, *without(other, one)))
 
 
 def intersection(one: Scope, other: Scope) -> Scope:
@@ -70,6 +105,8 @@ def lies_within(inner: Scope, outer: Scope) -> bool:
 
 @lru_cache(maxsize=4096)
 def _one_of(term: str, listed: frozenset[str]) -> Scope:
+    if not listed:
+        return ()
     return (tuple(Names(listed, False) if axis == TERMS[term].axis else ANY for axis in AXES),)
 
 
@@ -99,7 +136,7 @@ def _common(one: Names, other: Names) -> Names | None:
     return Names(listed, False) if listed else None
 
 
-def _without(scope: Scope, removed: Scope) -> Scope:
+def without(scope: Scope, removed: Scope) -> Scope:
     for hole in removed:
         scope = _limited(piece for box in scope for piece in _around(box, hole))
     return scope

@@ -7,7 +7,7 @@ from trunkline.model.units import quoted
 from trunkline.policy.diagnostics import Code, Diagnostic, either
 from trunkline.policy.lexer import STRAY, Token
 from trunkline.policy.tables import END, load_tables
-from trunkline.policy.vocabulary import ENFORCED_VERBS, SETTINGS, spell_setting
+from trunkline.policy.vocabulary import SETTINGS, spell_setting
 
 _DESCRIPTIONS = {
     "WORD": "a name or a number",
@@ -66,7 +66,9 @@ def indented(first: Token) -> Diagnostic:
 def _describe(expected: list[str]) -> str:
     if "SET" in expected:
         starts = [word for word in ("If", "Rule") if word.upper() in expected]
-        return either([*starts, f"an action such as {either(ENFORCED_VERBS)}"])
+        return either(
+            [*starts, f"an action such as {either(['Set', 'Increase', 'Decrease', *VERBS])}"]
+        )
     if "NOT" in expected:
         return "a condition such as OA=EF"
     literals = load_tables().literals

@@ -9,15 +9,28 @@ from trunkline.model.plan import Objective
 from trunkline.policy import quantities
 
 
+class Consumer(StrEnum):
+    """The component that enforces a rule."""
+
+    DIMENSIONING = "dimensioning"
+    SCHEDULER = "the scheduler"
+    DRTM = "route management"
+    DRSM = "resource management"
+    ADMISSION = "admission"
+
+
 class Subject(StrEnum):
     """What a term of a condition speaks of."""
 
-    TRUNK = "trunks"
-    RESULT = "the result"
-    LINK = "links"
-    TIME = "time"
-    LOAD = "measured load"
-    FLOW = "flows"
+    CLASS = "the class"
+    ENDS = "the trunk's ends"
+    LINK = "the link"
+    PERIOD = "the period"
+    WINDOW = "a time window"
+    RESULT = "the result of dimensioning"
+    LINK_LOAD = "a link's measured load"
+    CLASS_LOAD = "a class's measured load"
+    FLOW = "the source address"
 
 
 class Term(NamedTuple):
@@ -28,9 +41,14 @@ class Term(NamedTuple):
     """For a term that is compared with a number."""
 
 
-class Setting(NamedTuple):
+class Usage(NamedTuple):
+    """Where a verb or a setting may stand, and what a setting takes."""
+
+    consumers: tuple[Consumer, ...]
     varies_by: frozenset[Subject] = frozenset()
-    """What the condition of a rule that sets it may speak of."""
+    """What the condition of its rule may speak of."""
+    needs: frozenset[Subject] = frozenset()
+    """If there are any, the condition must speak of one of them."""
     read: Callable[[str], float] | None = None
     """For a number. It raises ValueError for one that is out of range."""
     read_step: Callable[[str], float] | None = None
@@ -39,45 +57,85 @@ class Setting(NamedTuple):
 
 
 TERMS = {
-    "OA": Term(Subject.TRUNK, axis="OA"),
-    "Class": Term(Subject.TRUNK, axis="OA"),
-    "Ingress": Term(Subject.TRUNK, axis="Ingress"),
-    "Egress": Term(Subject.TRUNK, axis="Egress"),
+    "OA": Term(Subject.CLASS, axis="OA"),
+    "Class": Term(Subject.CLASS, axis="OA"),
+    "Ingress": Term(Subject.ENDS, axis="Ingress"),
+    "Egress": Term(Subject.ENDS, axis="Egress"),
+    "Link": Term(Subject.LINK, axis="Link"),
+    "Period": Term(Subject.PERIOD, axis="Period"),
+    "Source": Term(Subject.FLOW, axis="Source"),
     Measure.MAX_LINK_LOAD.value: Term(Subject.RESULT, read=quantities.percentage),
     Measure.MEAN_LINK_LOAD.value: Term(Subject.RESULT, read=quantities.percentage),
     Measure.UNPLACED_DEMAND.value: Term(Subject.RESULT, read=quantities.bandwidth),
-    "Link": Term(Subject.LINK),
-    "Period": Term(Subject.TIME),
-    "linkLoad": Term(Subject.LOAD),
-    "classLoad": Term(Subject.LOAD),
-    "Source": Term(Subject.FLOW),
+    "linkLoad": Term(Subject.LINK_LOAD, read=quantities.percentage),
+    "classLoad": Term(Subject.CLASS_LOAD, read=quantities.percentage),
 }
 
-_BY_RESULT = frozenset({Subject.RESULT})
+TRUNK = frozenset({Subject.CLASS, Subject.ENDS})
+MEASURED = frozenset({Subject.LINK_LOAD, Subject.CLASS_LOAD})
+_PERIOD = frozenset({Subject.PERIOD})
+_BY_TRUNK = _PERIOD | TRUNK
+_BY_RESULT = _PERIOD | {Subject.RESULT}
+_BY_SHARE = _PERIOD | {Subject.CLASS, Subject.LINK}
+_LINK_LOAD = frozenset({Subject.LINK_LOAD})
+
+_DIMENSIONING, _SCHEDULER = (Consumer.DIMENSIONING,), (Consumer.SCHEDULER,)
+_DRTM, _DRSM, _ADMISSION = (Consumer.DRTM,), (Consumer.DRSM,), (Consumer.ADMISSION,)
+
 SETTINGS = {
-    "Objective": Setting(_BY_RESULT, choices=("Power", "MinMax", "Barrier", "Queueing")),
-    "Exponent": Setting(_BY_RESULT, quantities.exponent, quantities.positive_number),
-    "Tolerance": Setting(_BY_RESULT, quantities.tolerance, quantities.tolerance),
-    "MaxPaths": Setting(_BY_RESULT | {Subject.TRUNK}, quantities.count, quantities.count),
-    "CostWeight": Setting(),
-    "MaxHops": Setting(),
-    "MaxDelay": Setting(),
-    "MaxLoss": Setting(),
-    "HopEstimate": Setting(choices=("Exact", "Maximum", "Average", "Minimum", "Percentile")),
-    "SpareCapacity": Setting(choices=("Proportional", "Equal")),
-    "Reduction": Setting(choices=("Priority", "Proportional")),
-    "TimeZone": Setting(),
-    "Allocation": Setting(),
-    "HoldDown": Setting(),
-    "Admission": Setting(choices=("Residual",)),
-    "LspSetup": Setting(choices=("Threshold",)),
+    "Objective": Usage(
+        _DIMENSIONING, _BY_RESULT, choices=("Power", "MinMax", "Barrier", "Queueing")
+    ),
+    "Exponent": Usage(
+        _DIMENSIONING, _BY_RESULT, read=quantities.exponent, read_step=quantities.positive_number
+    ),
+    "Tolerance": Usage(
+        _DIMENSIONING, _BY_RESULT, read=quantities.tolerance, read_step=quantities.tolerance
+    ),
+    "MaxPaths": Usage(
+        _DIMENSIONING, _BY_RESULT | TRUNK, read=quantities.count, read_step=quantities.count
+    ),
+    "CostWeight": Usage(_DIMENSIONING, _BY_TRUNK, read=quantities.weight),
+    "MaxHops": Usage(_DIMENSIONING, _BY_TRUNK, read=quantities.count),
+    "MaxDelay": Usage(_DIMENSIONING, _BY_TRUNK, read=quantities.delay),
+    "MaxLoss": Usage(_DIMENSIONING, _BY_TRUNK, read=quantities.share),
+    "HopEstimate": Usage(
+        _DIMENSIONING, _BY_TRUNK, choices=("Exact", "Maximum", "Average", "Minimum", "Percentile")
+    ),
+    "SpareCapacity": Usage(
+        _DIMENSIONING, _PERIOD | {Subject.LINK}, choices=("Proportional", "Equal")
+    ),
+    "Reduction": Usage(_DIMENSIONING, _PERIOD, choices=("Priority", "Proportional")),
+    "TimeZone": Usage(_SCHEDULER),
+    "Allocation": Usage(_DRSM, _BY_SHARE | MEASURED, MEASURED, read_step=quantities.step),
+    "HoldDown": Usage(_DRTM + _DRSM, read=quantities.duration),
+    "Admission": Usage(_ADMISSION, choices=("Residual", "Exponential", "Hops", "Load", "Exp-Load")),
+    "LspSetup": Usage(_ADMISSION, choices=("Optimal", "One-Step", "Threshold")),
 }
 
-# The grammar knows the whole language. A rule that goes beyond these is refused.
-ENFORCED_SUBJECTS = (Subject.TRUNK, Subject.RESULT)
-ENFORCED_TERMS = tuple(name for name, term in TERMS.items() if term.subject in ENFORCED_SUBJECTS)
-ENFORCED_VERBS = ("Set", "Increase", "Decrease", "SetupLSP")
-ENFORCED_SETTINGS = ("Objective", "Exponent", "Tolerance", "MaxPaths")
+VERBS = {
+    "SetupLSP": Usage(_DIMENSIONING, _BY_TRUNK),
+    "Avoid": Usage(_DIMENSIONING, _BY_TRUNK),
+    "Overprovision": Usage(_DIMENSIONING, _BY_TRUNK),
+    "Allocate": Usage(_DIMENSIONING, _BY_SHARE),
+    "Protect": Usage(_DIMENSIONING, _BY_TRUNK),
+    "Dimension": Usage(_SCHEDULER),
+    "Period": Usage(_SCHEDULER),
+    "Drain": Usage(_SCHEDULER, _PERIOD | {Subject.WINDOW}),
+    "Rebalance": Usage(_DRTM, _BY_SHARE | _LINK_LOAD, _LINK_LOAD),
+    "Redimension": Usage(_DRTM + _DRSM, _BY_SHARE | MEASURED, MEASURED),
+    "Alert": Usage(_DRTM + _DRSM, _BY_SHARE | MEASURED, MEASURED),
+    "UseLSP": Usage(_DRTM, frozenset({Subject.FLOW}), frozenset({Subject.FLOW})),
+    "AutoSize": Usage(_DRTM, TRUNK),
+}
+"""All but Set, Increase and Decrease, which go by their setting."""
+
+# The grammar and the type checks know the whole language. A rule beyond these is refused.
+ENFORCED = frozenset(
+    name
+    for name, usage in (SETTINGS | VERBS).items()
+    if usage.consumers in (_DIMENSIONING, _SCHEDULER) and name not in ("Protect", "Dimension")
+)
 ENFORCED_CHOICES = {"Objective": tuple(objective.value for objective in Objective)}
 
 

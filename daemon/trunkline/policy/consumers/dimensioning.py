@@ -10,14 +10,17 @@ from trunkline.model.network import Network
 from trunkline.policy.rules import Policy
 
 
-def compile_directives(
-    policy: Policy, network: Network, trunks: Trunks, period: str | None
-) -> Directives:
+def classes_with_shares(policy: Policy) -> set[str]:
+    """The classes that get part of a link even if they have no trunk."""
+    return set()
+
+
+def compile_directives(policy: Policy, network: Network, trunks: Trunks, period: str) -> Directives:
     """Raises InputError for an ambiguous path, and for two values that nothing decides between.
 
     Every rule holds in every period, since conditions on time are refused as unsupported.
     """
-    defaults = Directives.defaults(trunks)
+    defaults = Directives.defaults(network, trunks)
     if not policy.rules:
         return defaults
     # Imported here, so that a run without a policy loads nothing of the language.

@@ -6,7 +6,15 @@ from typing import Literal
 import numpy as np
 
 from trunkline.model.arrays import Floats
-from trunkline.model.directives import Adjustment, ResultRule, Settings
+from trunkline.model.directives import (
+    Adjustment,
+    AllOf,
+    AnyOf,
+    Measure,
+    ResultRule,
+    Settings,
+    Threshold,
+)
 from trunkline.model.plan import Objective, Outcome
 from trunkline.policy.consumers.outcomes import Ledger
 from trunkline.policy.consumers.precedence import Claim, Standing, decide
@@ -30,7 +38,7 @@ def claims_by_setting(rules: Sequence[Rule]) -> Claims:
     claims: dict[str, list[Claim]] = {}
     for rule in rules:
         for effect in rule.effects:
-            if rule.trigger is None and isinstance(effect, Assignment):
+            if rule.cases is None and isinstance(effect, Assignment):
                 claims.setdefault(effect.setting, []).append(Claim(rule, effect))
     return claims
 
@@ -76,7 +84,7 @@ def result_rules(rules: Sequence[Rule], claims: Claims, ledger: Ledger) -> tuple
             strongest[setting] = max(general, key=lambda rule: rule.priority)
     found = []
     for rule in rules:
-        if rule.trigger is None or rule.statement.condition is None:
+        if rule.cases is None or rule.statement.condition is None:
             continue
         adjustments = []
         for effect in rule.effects:
@@ -88,7 +96,23 @@ def result_rules(rules: Sequence[Rule], claims: Claims, ledger: Ledger) -> tuple
                 value = Objective(effect.value) if isinstance(effect.value, str) else effect.value
                 adjustments.append(Adjustment(_FIELDS[effect.setting], value, effect.relative))
         if adjustments:
-            found.append(ResultRule(rule.name, rule.trigger, tuple(adjustments)))
+            found.append(
+                ResultRule(
+                    rule.name,
+                    AnyOf(
+                        tuple(
+                            AllOf(
+                                tuple(
+                                    Threshold(Measure(b.term), b.comparison, b.value)
+                                    for b in c.bounds
+                                )
+                            )
+                            for c in rule.cases
+                        )
+                    ),
+                    tuple(adjustments),
+                )
+            )
             detail = f"{condition_text(rule.statement.condition)} did not hold"
             ledger.record(rule, Outcome.NOT_MATCHED, detail)
     return tuple(found)

@@ -73,7 +73,7 @@ class TrunkIndex:
         missing = {
             (label == "OA", name)
             for box in scope
-            for label, axis, names in zip(AXES, self._axes, box, strict=True)
+            for label, axis, names in zip(AXES, self._axes, box, strict=False)
             for name in names.listed
             if name not in axis.codes
         }
@@ -85,13 +85,15 @@ class TrunkIndex:
     def _holds(self, box: Box, trunk: int) -> bool:
         return all(
             (int(axis.column[trunk]) in axis.known(names)) != names.excluded
-            for axis, names in zip(self._axes, box, strict=True)
+            for axis, names in zip(self._axes, box, strict=False)
             if names.listed
         )
 
     def _in_box(self, box: Box) -> Ints:
         """Starts from the axis that lists the fewest trunks, and filters by the others."""
-        sides = [(axis, names) for axis, names in zip(self._axes, box, strict=True) if names.listed]
+        sides = [
+            (axis, names) for axis, names in zip(self._axes, box, strict=False) if names.listed
+        ]
         start, shortest, fewest = None, [], len(self.trunks) + 1
         for axis, names in sides:
             if not names.excluded:

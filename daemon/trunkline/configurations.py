@@ -1,0 +1,135 @@
+"""The configurations that one run makes: one per period, and more for the Drain windows."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from trunkline.errors import InputError, nearest
+from trunkline.model.arrays import Bools
+from trunkline.model.calendar import DEFAULT_PERIOD, Calendar, Situation
+from trunkline.model.configuration import Configuration
+from trunkline.model.demands import Demands
+from trunkline.model.directives import Directives
+from trunkline.model.network import Network
+from trunkline.model.plan import RuleOutcome
+from trunkline.model.units import quoted
+from trunkline.policy import Policy
+
+ONLY_PERIOD = "all"
+MAX_CONFIGURATIONS = 1_000
+
+
+def configure(
+    network: Network,
+    demands: Demands,
+    policy: Policy,
+    failed_links: Collection[str] = (),
+    not_before: datetime | None = None,
+) -> tuple[Calendar, list[Configuration]]:
+    """Raises InputError. Drain windows that end by `not_before` get no configuration."""
+    up = _links_up(network, failed_links)
+    if not policy.rules:
+        plain = []
+        for period in (periods := _periods(demands, [])):
+            trunks, situation = demands.trunks_in(period), Situation(period)
+            directives = Directives.defaults(network, trunks)
+            name = _period_label(period, periods)
+            plain.append(Configuration(name, situation, trunks, directives, up))
+        return Calendar(), plain
+
+    # Imported here, so that a run without a policy loads nothing of the language.
+    from trunkline.policy.compiler import for_network
+    from trunkline.policy.consumers.dimensioning import classes_with_shares, compile_directives
+    from trunkline.policy.consumers.scheduler import compile_timetable, period_names
+
+    policy = for_network(policy, network)
+    defined = period_names(policy)
+    periods = _periods(demands, defined)
+    timetable = compile_timetable(policy, network, periods)
+    calendar = timetable.calendar
+    if defined and all(stretch.period != DEFAULT_PERIOD for stretch in calendar.week):
+        periods.remove(DEFAULT_PERIOD)
+    situations = _situations(calendar, periods, not_before)
+
+    classes, compiled = classes_with_shares(policy), {}
+    for period in periods:
+        trunks = demands.trunks_in(period).with_classes(classes)
+        compiled[period] = trunks, compile_directives(policy, network, trunks, period)
+    configurations = []
+    for situation in situations:
+        trunks, directives = compiled[situation.period]
+        name = _period_label(situation.period, periods)
+        if in_window := situation.drained - calendar.drained_in(situation.period):
+            name += f", draining {_links_label(in_window)}"
+        working = up & _links_up(network, situation.drained)
+        directives = _with_outcomes(directives, timetable.outcomes(situation))
+        configurations.append(Configuration(name, situation, trunks, directives, working))
+    return calendar, configurations
+
+
+def _periods(demands: Demands, defined: list[str]) -> list[str]:
+    """Without Period statements, the demands alone say which periods there are."""
+    names = {name.casefold(): name for name in defined}
+    for period in demands.periods:
+        key = period.name.casefold()
+        if defined and key not in names and key != DEFAULT_PERIOD:
+            guess = nearest(period.name, defined)
+            hint = f"did you mean {quoted(guess)}?" if guess else "add a Period statement for it"
+            message = f"the policy defines no period {quoted(period.name)}; {hint}"
+            raise InputError(message, period.file, period.line)
+        names.setdefault(key, period.name)
+    names.pop(DEFAULT_PERIOD, None)
+    return [*names.values(), DEFAULT_PERIOD]
+
+
+def _situations(
+    calendar: Calendar, periods: list[str], not_before: datetime | None
+) -> list[Situation]:
+    def all_of_them() -> Iterator[Situation]:
+        yield from (Situation(period, calendar.drained_in(period)) for period in periods)
+        yield from calendar.situations_in_windows(not_before)
+
+    found: dict[Situation, None] = {}
+    for situation in all_of_them():
+        found[situation] = None
+        if len(found) > MAX_CONFIGURATIONS:
+            raise InputError(
+                f"the periods and Drain windows need more than {MAX_CONFIGURATIONS:,}"
+                " configurations, which is the limit; remove past windows, or merge periods"
+            )
+    return list(found)
+
+
+def _period_label(period: str, periods: list[str]) -> str:
+    return ONLY_PERIOD if periods == [DEFAULT_PERIOD] else period
+
+
+def _links_label(ids: frozenset[str]) -> str:
+    """`A->B` and `B->A` together read `A-B`."""
+    labels = []
+    for link in sorted(ids):
+        tail, _, rest = link.partition("->")
+        head, mark, number = rest.partition("#")
+        back = f"{head}->{tail}{mark}{number}"
+        if back not in ids:
+            labels.append(link)
+        elif link <= back:
+            labels.append(f"{tail}-{rest}")
+    return " and ".join(labels)
+
+
+def _with_outcomes(directives: Directives, more: tuple[RuleOutcome, ...]) -> Directives:
+    return replace(directives, outcomes=directives.outcomes + more) if more else directives
+
+
+def _links_up(network: Network, down: Collection[str]) -> Bools:
+    up = np.ones(len(network.links), bool)
+    for link in down:
+        if link not in network.link_index:
+            guess = nearest(link, network.link_index)
+            hint = f"did you mean {guess!r}?" if guess else "a link id reads like 'A->B'"
+            raise InputError(f"cannot fail the unknown link {link!r}; {hint}")
+        up[network.link_index[link]] = False
+    return up
