@@ -94,3 +94,8 @@ def _conflict(earlier: Claim, later: Claim, case: str) -> Diagnostic:
     )
     advice = "give one a higher priority, or narrow its condition"
     return Diagnostic(Code.CONFLICT, later.rule.statement.at, message, advice)
+
+
+def strength(rule: Rule) -> tuple[int, int]:
+    """A sort key in which the smaller wins: the higher priority, then the smaller scope."""
+    return -rule.priority, scopes.size(rule.scope)
