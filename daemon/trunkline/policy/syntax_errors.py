@@ -66,9 +66,7 @@ def indented(first: Token) -> Diagnostic:
 def _describe(expected: list[str]) -> str:
     if "SET" in expected:
         starts = [word for word in ("If", "Rule") if word.upper() in expected]
-        return either(
-            [*starts, f"an action such as {either(['Set', 'Increase', 'Decrease', *VERBS])}"]
-        )
+        return either([*starts, "an action such as Set, Avoid or SetupLSP"])
     if "NOT" in expected:
         return "a condition such as OA=EF"
     literals = load_tables().literals
