@@ -10,7 +10,7 @@ from trunkline.policy.diagnostics import Code, Diagnostic, PolicyError
 from trunkline.policy.printer import name_text, value_text
 from trunkline.policy.syntax import Name, Path
 
-_MAX_SUGGESTIONS = 50
+MAX_SUGGESTIONS = 50
 """Each one searches all names, which is slow when a policy meets the wrong network."""
 
 
@@ -36,7 +36,7 @@ class NodeNames:
     def unknown(self, name: str) -> str:
         """The complaint about a name that is not a node."""
         if name not in self._complaints:
-            affordable = len(self._complaints) < _MAX_SUGGESTIONS
+            affordable = len(self._complaints) < MAX_SUGGESTIONS
             likely = nearest(name[:100], self.index) if affordable else None
             hint = f" (did you mean {name_text(likely)}?)" if likely else ""
             self._complaints[name] = f"the network has no node {quoted(name)}{hint}"

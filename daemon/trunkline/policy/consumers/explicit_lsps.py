@@ -1,8 +1,10 @@
 """SetupLSP: finds the path in the network and the trunk that the LSP is taken from."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from dataclasses import replace
 
-from trunkline.model.directives import ExplicitLsp
+from trunkline.model.arrays import Floats
+from trunkline.model.directives import Avoidance, Chosen, ExplicitLsp
 from trunkline.model.plan import Outcome
 from trunkline.model.units import format_bandwidth
 from trunkline.policy import scopes
@@ -12,35 +14,42 @@ from trunkline.policy.diagnostics import Diagnostic, PolicyError
 from trunkline.policy.paths import BrokenPath
 from trunkline.policy.rules import LspSetup, Rule
 
+_ROUNDING = 1e-9
+
 
 def explicit_lsps(
-    rules: Iterable[Rule], index: TrunkIndex, ledger: Ledger
+    rules: Sequence[Rule],
+    index: TrunkIndex,
+    target_mbps: Floats,
+    avoids: Chosen[tuple[Avoidance, ...]],
+    ledger: Ledger,
 ) -> tuple[ExplicitLsp, ...]:
     """Takes the rules highest priority first. Raises PolicyError for ambiguous paths."""
     lsps = []
     errors: list[Diagnostic] = []
-    taken: dict[int, float] = {}
+    left = target_mbps * (1 + _ROUNDING)
+    priority = {rule.name: rule.priority for rule in rules}
     for rule in rules:
         for setup in rule.effects:
             if not isinstance(setup, LspSetup):
                 continue
             try:
-                lsp, detail = _place(rule, setup, index, taken)
+                lsp, detail = _place(rule, setup, index, left)
             except BrokenPath as reason:
                 ledger.record(rule, Outcome.FAILED, str(reason))
             except PolicyError as error:
                 errors += error.diagnostics
             else:
-                lsps.append(lsp)
+                avoided = avoids.options[avoids.choice[lsp.trunk]]
+                binding = tuple(one for one in avoided if priority[one.rule] >= rule.priority)
+                lsps.append(replace(lsp, avoids=binding))
                 ledger.record(rule, Outcome.APPLIED, detail, firings=1)
     if errors:
         raise PolicyError(*errors)
     return tuple(lsps)
 
 
-def _place(
-    rule: Rule, setup: LspSetup, index: TrunkIndex, taken: dict[int, float]
-) -> tuple[ExplicitLsp, str]:
+def _place(rule: Rule, setup: LspSetup, index: TrunkIndex, left: Floats) -> tuple[ExplicitLsp, str]:
     """One rule reserves its bandwidth once, from the first class served that has as much left."""
     trunks, wanted = index.trunks, setup.bandwidth_mbps
     nodes = index.nodes.route(setup.path)
@@ -48,10 +57,10 @@ def _place(
     if not between:
         raise BrokenPath(_why_no_trunk(rule.scope, nodes, index))
     candidates = sorted(between, key=lambda trunk: trunks.traffic_class[trunk])
-    roomy = [one for one in candidates if taken.get(one, 0) + wanted <= trunks.bandwidth_mbps[one]]
+    roomy = [one for one in candidates if wanted <= left[one]]
     trunk = (roomy or candidates)[0]
     if roomy:
-        taken[trunk] = taken.get(trunk, 0) + wanted
+        left[trunk] -= wanted
     detail = f"{format_bandwidth(wanted)} of {index.describe(trunk)}"
     detail += f" on {index.nodes.path_text(nodes)}"
     if len(candidates) > 1:

@@ -1,17 +1,21 @@
-"""Decides between rules that give one setting a value: by priority, then by the narrower scope."""
+"""Decides between rules that give one setting a value: by priority, then by the narrower scope.
 
-from collections.abc import Callable, Sequence
+Where neither decides, the values are equal: a policy with a conflict never reaches a consumer.
+"""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.model.arrays import Ints
+from trunkline.model.arrays import Bools, Ints
 from trunkline.policy import scopes
-from trunkline.policy.diagnostics import Code, Diagnostic, PolicyError
-from trunkline.policy.limits import MAX_ERRORS
+from trunkline.policy.consumers.scope_index import ScopeIndex
 from trunkline.policy.rules import Assignment, Rule
 
 NOBODY = -1
+"""As an index it picks the last entry, which is where tables of values keep the default."""
 
 
 class Claim(NamedTuple):
@@ -24,78 +28,68 @@ class Standing(NamedTuple):
 
     matched: int
     held: int
-    """The items that it won, or shares with an equal claim."""
+    """The items that it won, or shares with a claim of the same priority and value."""
     lost_to: Rule | None
     """One of the rules that took the others."""
-
-
-def decide(
-    claims: Sequence[Claim],
-    count: int,
-    matching: Callable[[scopes.Scope], Ints],
-    describe: Callable[[int], str],
-) -> tuple[Ints, list[Standing]]:
-    """The winning claim for each of `count` items, or NOBODY, and the standing of each claim.
-
-    Raises PolicyError where neither priority nor scope decides between two values.
-    """
-    sizes = [scopes.size(claim.rule.scope) for claim in claims]
-    priorities = np.array([claim.rule.priority for claim in claims], np.int64)
-    codes: dict[float | str, int] = {}
-    values = np.array([codes.setdefault(claim.assignment.value, len(codes)) for claim in claims])
-    winners = np.full(count, NOBODY, np.int64)
-    standings: dict[int, Standing] = {}
-    first_with: dict[scopes.Scope, int] = {}
-    conflicts = []
-    # In this order, a claim that should win an item comes before those that should lose it.
-    for number in sorted(range(len(claims)), key=lambda n: (-claims[n].rule.priority, sizes[n])):
-        rule = claims[number].rule
-        twin = first_with.setdefault(rule.scope, number)
-        if priorities[twin] > rule.priority:
-            matched, _, lost_to = standings[twin]
-            standings[number] = Standing(matched, 0, lost_to or claims[twin].rule)
-            continue
-        if twin != number and values[twin] == values[number]:
-            standings[number] = standings[twin]
-            continue
-        items = matching(rule.scope)
-        holders = winners[items]
-        taken = holders != NOBODY
-        if not taken.any():
-            winners[items] = number
-            standings[number] = Standing(len(items), len(items), None)
-            continue
-        winners[items[~taken]] = number
-        rivals = holders[taken]
-        level = priorities[rivals] == rule.priority
-        beaten = ~level | (values[rivals] != values[number])
-        lost = rivals[beaten]
-        lost_to = claims[lost.min()].rule if len(lost) else None
-        standings[number] = Standing(len(items), len(items) - len(lost), lost_to)
-        for rival in sorted(set(rivals[level & beaten].tolist())):
-            narrower = sizes[rival] < sizes[number]
-            if not (narrower and scopes.lies_within(claims[rival].rule.scope, rule.scope)):
-                case = describe(int(items[holders == rival].min()))
-                conflicts.append(
-                    _conflict(claims[min(rival, number)], claims[max(rival, number)], case)
-                )
-                break
-        if len(conflicts) >= MAX_ERRORS:
-            break
-    if conflicts:
-        raise PolicyError(*conflicts)
-    return winners, [standings[number] for number in range(len(claims))]
-
-
-def _conflict(earlier: Claim, later: Claim, case: str) -> Diagnostic:
-    message = (
-        f"rule {later.rule.name} ({later.assignment.text}) conflicts with rule {earlier.rule.name} "
-        f"at {earlier.rule.statement.at} ({earlier.assignment.text}): both hold for {case}"
-    )
-    advice = "give one a higher priority, or narrow its condition"
-    return Diagnostic(Code.CONFLICT, later.rule.statement.at, message, advice)
 
 
 def strength(rule: Rule) -> tuple[int, int]:
     """A sort key in which the smaller wins: the higher priority, then the smaller scope."""
     return -rule.priority, scopes.size(rule.scope)
+
+
+def claims_by_setting(rules: Iterable[Rule]) -> dict[str, list[Claim]]:
+    """The assignments that hold from the start of a run, in the order of the rules."""
+    claims: dict[str, list[Claim]] = {}
+    for rule in rules:
+        for effect in rule.effects:
+            if rule.cases is None and isinstance(effect, Assignment):
+                claims.setdefault(effect.setting, []).append(Claim(rule, effect))
+    return claims
+
+
+def ranks_of(claims: Sequence[Claim]) -> Ints:
+    """Numbers that are equal for claims of the same priority and value, and then one for NOBODY."""
+    codes: dict[object, int] = {}
+    keys = ((rule.priority, assignment.value) for rule, assignment in claims)
+    return np.array([*(codes.setdefault(key, len(codes)) for key in keys), NOBODY], np.int64)
+
+
+def decide(claims: Sequence[Claim], index: ScopeIndex) -> tuple[Ints, list[Standing]]:
+    """Takes the strongest claim first. Gives each item's claim or NOBODY, and the standings."""
+    winners, ranks = np.full(index.count, NOBODY, np.int64), ranks_of(claims)
+    undecided = np.ones(index.count, bool)
+    standings: list[Standing] = []
+    for _, level in groupby(claims, lambda claim: claim.rule.priority):
+        taken = []
+        repeats: dict[object, Standing] = {}
+        for rule, assignment in level:
+            number, key = len(standings), (rule.scope, assignment.value)
+            if (standing := repeats.get(key)) is None:
+                matched, items, lost = _contested(index, rule.scope, undecided)
+                holders, held = winners[items], len(items)
+                if np.count_nonzero(holders != NOBODY):
+                    beaten = items[(holders != NOBODY) & (ranks[holders] != ranks[number])]
+                    held, items = held - len(beaten), items[holders == NOBODY]
+                    lost = int(beaten.min()) if len(beaten) else lost
+                winners[items] = number
+                taken.append(items)
+                lost_to = None if lost is None else claims[winners[lost]].rule
+                standing = repeats[key] = Standing(matched, held, lost_to)
+            standings.append(standing)
+        undecided[np.concatenate(taken)] = False
+    return winners, standings
+
+
+def _contested(
+    index: ScopeIndex, scope: scopes.Scope, undecided: Bools
+) -> tuple[int, Ints, int | None]:
+    """How many items match, those that no higher priority took, and the first that one did."""
+    few = index.if_few(scope)
+    if few is not None:
+        still_open = undecided[few]
+        items = few[still_open]
+        return len(few), items, None if len(items) == len(few) else int(few[~still_open].min())
+    inside = index.mask(scope)
+    matched, items = int(np.count_nonzero(inside)), (inside & undecided).nonzero()[0]
+    return matched, items, None if len(items) == matched else int((inside > undecided).argmax())
