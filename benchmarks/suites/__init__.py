@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from benchmarks import instances
 from benchmarks.context import Context
 from benchmarks.report import Report
-from benchmarks.suites import command, kdl, paper, peers, reference, startup
+from benchmarks.suites import command, kdl, paper, peers, policy, reference, startup
 
 
 @dataclass(frozen=True)
@@ -22,5 +22,6 @@ SUITES = {
     "command": Suite(command.run, (instances.FOLDER,)),
     "kdl": Suite(kdl.run, (kdl.NETWORK,)),
     "paper": Suite(paper.run),
+    "policy": Suite(policy.run, (instances.FOLDER,)),
     "startup": Suite(startup.run),
 }

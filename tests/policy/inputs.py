@@ -6,13 +6,15 @@ from itertools import permutations
 import numpy as np
 import pytest
 
+from trunkline.model.calendar import DEFAULT_PERIOD
 from trunkline.model.classes import in_service_order
 from trunkline.model.demands import Trunks
 from trunkline.model.directives import Directives
 from trunkline.model.network import Link, Network, Node
-from trunkline.policy import parse_policy
-from trunkline.policy.consumers.dimensioning import compile_directives
+from trunkline.policy import Policy, parse_policy
+from trunkline.policy.consumers.dimensioning import classes_with_shares, compile_directives
 from trunkline.policy.diagnostics import Diagnostic, PolicyError
+from trunkline.policy.links import bind_links
 
 Row = tuple[str, str, str, float]
 """Class, ingress, egress and Mbit/s."""
@@ -38,9 +40,14 @@ def trunks_of(network: Network, rows: Sequence[Row]) -> Trunks:
     )
 
 
-def directives_of(text: str, network: Network, rows: Sequence[Row]) -> Directives:
-    policy = parse_policy(text, "test.policy")
-    return compile_directives(policy, network, trunks_of(network, rows), None)
+def directives_of(
+    text: str, network: Network, rows: Sequence[Row], period: str = DEFAULT_PERIOD
+) -> Directives:
+    """Each line is a rule that is checked alone, so conflicts reach the consumer too."""
+    rules = [rule for line in text.splitlines() for rule in parse_policy(line, "test.policy").rules]
+    policy = bind_links(Policy(tuple(rules)), network)
+    trunks = trunks_of(network, rows).with_classes(classes_with_shares(policy))
+    return compile_directives(policy, network, trunks, period)
 
 
 def errors_of(text: str) -> tuple[Diagnostic, ...]:

@@ -1,5 +1,4 @@
-import re
-from itertools import combinations
+from math import inf
 
 import pytest
 from hypothesis import given, settings
@@ -8,6 +7,7 @@ from hypothesis import strategies as st
 from tests.policy.conditions import CASES, NODES, Sample, conditions
 from tests.policy.inputs import Row, directives_of, network_of
 from trunkline.model.directives import (
+    NO_RULE,
     Adjustment,
     Directives,
     ExplicitLsp,
@@ -17,7 +17,6 @@ from trunkline.model.directives import (
     Threshold,
 )
 from trunkline.model.plan import Objective, Outcome
-from trunkline.policy.diagnostics import PolicyError
 from trunkline.resources import bundled
 
 NETWORK = network_of(["4", "9", "7", "6"], [("4", "9"), ("9", "7"), ("7", "6"), ("9", "4")])
@@ -94,23 +93,50 @@ def test_settings_follow_priority() -> None:
         "Set Exponent 3",
         "Rule top priority 2: Set Exponent 1.5, Set Tolerance 1 %",
         "set objective minmax",
-        "Set Objective MinMax",
+        "Rule again: Set Objective MinMax",
     )
     assert directives.settings == Settings(Objective.MIN_MAX, 1.5, 0.01)
     assert outcomes(directives) == [Outcome.OVERRIDDEN, *[Outcome.APPLIED] * 3]
     assert "rule top" in directives.outcomes[0].detail
 
 
-@pytest.mark.parametrize(
-    ("first", "second", "case"),
-    [
-        ("Set Exponent 2", "Set Exponent 3", "every run"),
-        ("If OA=EF then Set MaxPaths 1", "If Ingress=4 then Set MaxPaths 2", "EF from 4 to 6"),
-    ],
-)
-def test_a_conflict_names_both_rules_and_a_case(first: str, second: str, case: str) -> None:
-    with pytest.raises(PolicyError, match=rf"^test.policy:2: rule b .* rule a at .*:1 .*{case}"):
-        compiled(f"Rule a: {first}", f"Rule b: {second}")
+def test_each_setting_reaches_its_field() -> None:
+    directives = compiled(
+        "Set TimeZone Europe/Oslo",
+        "Rule all: Set Reduction Proportional, Set HopEstimate Average",
+        "Rule be: If OA=BE then Set CostWeight 3, Overprovision 20%, Set HopEstimate Exact",
+        "Rule ef: If OA=EF then Set MaxHops 5, Set MaxDelay 40ms, Set MaxLoss 1%",
+        "Rule far: If OA=EF and Ingress=9 then Set MaxHops 6, Set HopEstimate Minimum",
+    )
+    assert [rule.name for rule in directives.outcomes] == ["all", "be", "ef", "far"]
+    assert directives.settings.reduction == "Proportional"
+    assert directives.cost_weight.tolist() == [3, 1, 1]
+    assert directives.overprovision.tolist() == [0.2, 0, 0]
+    assert [list(column) for column in directives.max_hops] == [[inf, 5, 6], [NO_RULE, 2, 3]]
+    assert directives.max_delay_ms.value.tolist() == [inf, 40, 40]
+    assert directives.max_loss.value.tolist() == [inf, 0.01, 0.01]
+    options, choice = directives.hop_estimate
+    assert [options[one] for one in choice] == [None, ("all", None), ("far", 0)]
+
+
+def test_rules_hold_in_their_periods() -> None:
+    text = """Rule any: If OA=EF then Set MaxPaths 4
+    Rule day: If Period=Day and OA=EF or Period=night and OA=EF and Ingress=9 then Set MaxPaths 2
+    Rule hot: If Period=day and maxLinkLoad > 50% or maxLinkLoad > 90% then Set Exponent 4
+    Rule fixed priority 1: If Period=night then Set Exponent 3"""
+    day, night, other = (directives_of(text, NETWORK, ROWS, x) for x in ("DAY", "night", "default"))
+    assert [x.max_paths.tolist() for x in (day, night, other)] == [[8, 2, 2], [8, 4, 2], [8, 4, 4]]
+    assert [x.settings.exponent for x in (day, night, other)] == [2, 3, 2]
+    assert other.outcomes[1].outcome is Outcome.NOT_MATCHED
+    assert "not hold in period default" in other.outcomes[1].detail
+    assert other.result_rules[0].trigger == Threshold(Measure.MAX_LINK_LOAD, ">", 0.9)
+    assert day.result_rules[0].trigger.holds({Measure.MAX_LINK_LOAD: 0.6})
+    assert (night.result_rules, night.outcomes[2].outcome) == ((), Outcome.OVERRIDDEN)
+
+
+def test_an_lsp_comes_from_the_overprovisioned_target() -> None:
+    (lsp,) = compiled("If OA=EF then Overprovision 20%", "SetupLSP 4-9-7-6 6M").explicit_lsps
+    assert ROWS[lsp.trunk][0] == "EF"
 
 
 def test_a_misspelt_node_is_pointed_out() -> None:
@@ -152,39 +178,37 @@ _ALWAYS = Sample("OA=EF or not OA=EF", CASES)
 _RULES = st.tuples(conditions | st.just(_ALWAYS), st.integers(0, 2), st.integers(1, 3))
 
 
-@settings(max_examples=250)
-@given(st.lists(_RULES, min_size=1, max_size=5), st.sampled_from([1, 2, 5]))
-def test_precedence_agrees_with_brute_force(rules: list[tuple[Sample, int, int]], gap: int) -> None:
-    cases = sorted(CASES)[::gap]
+@settings(max_examples=200)
+@given(st.lists(_RULES, min_size=1, max_size=5), st.sampled_from([1, 2, 5]), st.booleans())
+def test_precedence_agrees_with_brute_force(
+    rules: list[tuple[Sample, int, int]], gap: int, padded: bool
+) -> None:
+    # Among many other trunks, a scope is narrow, and is looked up in another way.
+    cases = sorted(CASES)[::gap] + [("AF1", "Z", "Z")] * 700 * padded
     text = "\n".join(
         f"Rule r{number} priority {priority}: If {sample.text} then Set MaxPaths {value}"
         for number, (sample, priority, value) in enumerate(rules)
     )
-    try:
-        directives = directives_of(text, network_of(NODES), [(*case, 1) for case in cases])
-    except PolicyError as error:
-        for conflict in error.diagnostics:
-            one, other = (rules[int(n)] for n in re.findall(r"rule r(\d)", conflict.message))
-            assert _in_conflict(one, other)
-        return
-    for case, found in zip(cases, directives.max_paths, strict=True):
+    directives = directives_of(text, network_of(NODES), [(*case, 1) for case in cases])
+    found = dict(zip(cases, directives.max_paths.tolist(), strict=True))
+    top_priority = {}
+    for case, paths in found.items():
         holding = [rule for rule in rules if case in rule[0].cases]
-        top = [rule for rule in holding if rule[1] == max(other[1] for other in holding)]
+        top_priority[case] = max((rule[1] for rule in holding), default=None)
+        top = [rule for rule in holding if rule[1] == top_priority[case]]
         narrowest = [rule for rule in top if not any(one[0].cases < rule[0].cases for one in top)]
-        assert not any(_in_conflict(*pair) for pair in combinations(narrowest, 2))
-        assert found == (narrowest[0][2] if narrowest else 8)
+        assert paths in ({rule[2] for rule in narrowest} or {8})
     for (sample, priority, value), rule in zip(rules, directives.outcomes, strict=True):
-        matched = [trunk for trunk, case in enumerate(cases) if case in sample.cases]
-        held = sum(
-            directives.max_paths[trunk] == value
-            and not any(cases[trunk] in one.cases and rank > priority for one, rank, _ in rules)
-            for trunk in matched
-        )
+        matched = [case for case in cases if case in sample.cases]
+        held = sum((found[case], top_priority[case]) == (value, priority) for case in matched)
         expected = Outcome.APPLIED if held else Outcome.OVERRIDDEN
         assert (rule.outcome, rule.firings) == (expected if matched else Outcome.NOT_MATCHED, held)
+        assert ("yields" in rule.detail) == (held < len(matched))
 
 
-def _in_conflict(one: tuple[Sample, int, int], other: tuple[Sample, int, int]) -> bool:
-    left, right = one[0].cases, other[0].cases
-    nested = left < right or right < left
-    return one[1] == other[1] and one[2] != other[2] and bool(left & right) and not nested
+@pytest.mark.parametrize("negation", ["", "not"])
+def test_a_long_list_of_names(negation: str) -> None:
+    names = [f"n{number}" for number in range(300)]
+    text = f"If {negation} Ingress in {{{', '.join(names[::3])}}} then Set MaxPaths 1"
+    directives = directives_of(text, network_of(names, []), [("BE", x, "n0", 1) for x in names])
+    assert (directives.max_paths == 1).tolist() == [not negation, *[bool(negation)] * 2] * 100

@@ -1,16 +1,47 @@
 import re
+from pathlib import Path
 
 import pytest
 
-from trunkline.policy import limits, parse_policy
-from trunkline.resources import bundled
+import trunkline
+from tests.policy.inputs import errors_of
+from trunkline.configurations import MAX_CONFIGURATIONS
+from trunkline.policy import limits
+from trunkline.policy.diagnostics import Code
+from trunkline.policy.vocabulary import SETTINGS, TERMS, VERBS
+from trunkline.resources import EXAMPLE_SITE, bundled
 
 MANUAL = bundled("docs/policy.md").read_text(encoding="utf-8")
+SITE = bundled(EXAMPLE_SITE)
 
 
-@pytest.mark.parametrize("example", re.findall(r"```policy\n(.*?)```", MANUAL, re.DOTALL))
-def test_the_examples_are_valid(example: str) -> None:
-    assert parse_policy(example, "docs/policy.md").rules
+def examples(kind: str) -> list[str]:
+    return re.findall(rf"```{kind}\n(.*?)```", MANUAL, re.DOTALL)
+
+
+@pytest.mark.parametrize("example", examples("policy"))
+def test_each_rule_of_an_example_acts_on_the_example_site(example: str, tmp_path: Path) -> None:
+    (file := tmp_path / "example.policy").write_text(example, encoding="utf-8")
+    plan = trunkline.plan(SITE / "network.yaml", SITE / "demands.csv", policies=[file])
+    rules = [rule for period in plan["periods"] for rule in period["rules"]]
+    assert rules
+    assert [rule for rule in rules if rule["outcome"] == "failed"] == []
+    assert {x["name"] for x in rules if x["outcome"] == "applied"} == {x["name"] for x in rules}
+    assert all(period["summary"]["unplaced_mbps"] == 0 for period in plan["periods"])
+
+
+@pytest.mark.parametrize("line", examples("unsupported")[0].splitlines())
+def test_the_unsupported_examples_are_refused_as_such(line: str) -> None:
+    assert {error.code for error in errors_of(line)} == {Code.UNSUPPORTED}
+
+
+@pytest.mark.parametrize("word", [*TERMS, *SETTINGS, *VERBS])
+def test_every_word_of_the_language_is_shown(word: str) -> None:
+    assert re.search(rf"\b{word}\b", MANUAL)
+
+
+def test_the_limit_on_configurations_is_stated() -> None:
+    assert f"| Configurations in one run | {MAX_CONFIGURATIONS:,} |" in MANUAL
 
 
 @pytest.mark.parametrize("limit", [name for name in vars(limits) if name.startswith("MAX_")])

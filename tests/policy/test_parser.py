@@ -25,30 +25,31 @@ SUPPORTED = [
     'SetupLSP A - "New York" - B-C 100 Mbit/s',
     "Set Objective MinMax, Set Tolerance 0.1%",
 ]
-UNSUPPORTED = """\
-Set Objective Barrier
-Set Objective Queueing
-If OA=EF then Set MaxDelay 40ms, Protect Node
+SUPPORTED += """\
 If OA=EF then Set CostWeight 3
-If OA=EF then Set MaxHops 5
-If OA=EF then Set MaxLoss 0.01%
+If OA=EF then Set MaxHops 5, Set MaxDelay 40ms, Set MaxLoss 0.01%
 If OA=AF1 then Set HopEstimate Percentile 80
 If OA=EF then Avoid Color red
 If Ingress=A then Avoid Node B, Avoid Link C-D, Avoid Srlg duct-7
 If OA=BE then Overprovision 20%
 If OA=EF then Allocate min 10% max 30%
 If Link=A-B and OA=AF1 then Allocate max 2Gbps
-If Link=A -> B then Set MaxPaths 2
+If Link=A -> B then Set SpareCapacity Equal
 Set SpareCapacity Proportional
 Set SpareCapacity {EF 20%, AF1 30%, BE 50%}
 Set Reduction Priority
 Set TimeZone Europe/London
-Dimension every Sunday at 20:00
-Dimension every 6h
 Period day Mon-Fri 08:00-18:00
 If Period=day and OA=BE then Set MaxPaths 2
-During 2027-01-10 02:00 to 2027-01-10 04:00 Drain Link A-B
+During 2027-01-10 02:00 to 2027-01-10 04:00 Drain Link A-B""".splitlines()
+UNSUPPORTED = """\
+Set Objective Barrier
+Set Objective Queueing
+If OA=EF then Set MaxDelay 40ms, Protect Node
+Dimension every Sunday at 20:00
+Dimension every 6h
 If linkLoad > 85% for 10min then Rebalance
+If OA=AF1 and classLoad > 90% for 1min then Increase Allocation by 10%
 If OA=AF1 and classLoad < 40% for 15 min then Decrease Allocation by 10%
 If linkLoad > 95% for 30min then Redimension, Alert "a link is still hot"
 Set HoldDown 5min
@@ -83,6 +84,12 @@ def test_an_edited_grammar_wins_over_the_saved_tables(monkeypatch: pytest.Monkey
 @pytest.mark.parametrize("text", SUPPORTED + UNSUPPORTED)
 def test_a_statement_prints_as_written(text: str) -> None:
     assert [body_text(statement) for statement in parsed(text)] == [text]
+
+
+@pytest.mark.parametrize("text", SUPPORTED)
+def test_what_is_enforced_is_accepted(text: str) -> None:
+    (rule,) = parse_policy(text, "x").rules
+    assert len(rule.effects) == len(rule.statement.actions) + ("min 10% max" in text)
 
 
 @pytest.mark.parametrize("text", UNSUPPORTED)
@@ -186,13 +193,13 @@ def test_comments_stay_with_their_statements() -> None:
         ("Set Tolerance 0,5%", Code.SYNTAX, 17, "decimal point"),
         ("Exponent 2", Code.SYNTAX, 1, "Set Exponent"),
         ("Set Exponnent 2", Code.UNKNOWN_WORD, 1, "did you mean Exponent?"),
-        ("Set Foo 2", Code.UNKNOWN_WORD, 1, "Tolerance or MaxPaths"),
-        ("If Xyz=A then Set MaxPaths 2", Code.UNKNOWN_WORD, 4, "meanLinkLoad or unplacedDemand"),
+        ("Set Foo 2", Code.UNKNOWN_WORD, 1, "Tolerance, MaxPaths"),
+        ("If Xyz=A then Set MaxPaths 2", Code.UNKNOWN_WORD, 4, "meanLinkLoad, unplacedDemand"),
         ("If Ingres=A then Set MaxPaths 2", Code.UNKNOWN_WORD, 4, "did you mean Ingress?"),
         ("Set Objective MinMux", Code.BAD_VALUE, 1, "did you mean MinMax?"),
         ("Set Exponent 0.5", Code.BAD_VALUE, 14, "1 or more"),
         ("Set Exponent -2", Code.BAD_VALUE, 14, "1 or more"),
-        ("Set Exponent nan", Code.BAD_VALUE, 1, "not a number"),
+        ("Set Exponent nan", Code.BAD_VALUE, 14, "not a number"),
         ("Set Exponent 1e999", Code.BAD_VALUE, 14, "too large"),
         ("Set Tolerance 0.1", Code.BAD_VALUE, 15, "0.1% or 10%"),
         ("Set Tolerance 0%", Code.BAD_VALUE, 15, "above zero"),
@@ -204,16 +211,50 @@ def test_comments_stay_with_their_statements() -> None:
         ("SetupLSP A 2M", Code.BAD_VALUE, 10, "one node"),
         ("SetupLSP A-B 2ms", Code.BAD_VALUE, 14, "not a unit of bandwidth"),
         ("SetupLSP A-B -2M", Code.BAD_VALUE, 14, "negative"),
-        ("If OA=EF then Set Exponent 3", Code.TYPE, 15, "whole network"),
-        ("Increase Exponent by 1", Code.TYPE, 1, "condition on the result"),
+        ("If OA=EF then Set Exponent 3", Code.TYPE, 4, "cannot depend on the class"),
+        ("Increase Exponent by 1", Code.TYPE, 1, "needs a condition on maxLinkLoad"),
         ("If maxLinkLoad > 1% then Increase Objective by 1", Code.TYPE, 26, "not a number"),
-        ("If maxLinkLoad > 1% then SetupLSP A-B 1", Code.TYPE, 26, "cannot depend"),
+        ("If maxLinkLoad > 1% then SetupLSP A-B 1", Code.TYPE, 4, "cannot depend"),
         ("If maxLinkLoad > 1% and OA=EF then Set MaxPaths 1", Code.TYPE, 4, "mixes"),
         ("If maxLinkLoad = 80% then Set MaxPaths 1", Code.TYPE, 4, "is a number"),
         ("If maxLinkLoad > 1% for 5min then Set MaxPaths 1", Code.TYPE, 25, "remove 'for 5min'"),
         ("If Ingress > 4 then Set MaxPaths 1", Code.TYPE, 4, "is a name"),
         ("If Ingress=A->B then Set MaxPaths 1", Code.TYPE, 4, "not a path"),
         ("Set MaxPaths 1, Set MaxPaths 2", Code.TYPE, 17, "twice"),
+        ("Allocate min 1%, Allocate min 2%", Code.TYPE, 18, "twice"),
+        ("If Link=A-B then Set MaxPaths 2", Code.TYPE, 4, "cannot depend on the link"),
+        ("If Ingress=A then Allocate min 1%", Code.TYPE, 4, "may use OA, Class, Link or Period"),
+        ("If OA=EF then Set SpareCapacity Equal", Code.TYPE, 4, "may use Link or Period"),
+        ("If OA=EF then Set Reduction Priority", Code.TYPE, 4, "may use Period"),
+        ("If OA=EF then Set TimeZone UTC", Code.TYPE, 4, "remove the condition"),
+        ("If OA=EF then Drain Link A-B", Code.TYPE, 4, "cannot depend on the class"),
+        ("During 2027-01-10 02:00 to 2027-01-10 04:00 Avoid Node A", Code.TYPE, 1, "time window"),
+        ("Set MaxHops 3, Drain Link A-B", Code.TYPE, 16, "is for the scheduler"),
+        ("If linkLoad > 1% then Set MaxHops 3", Code.TYPE, 4, "measured load"),
+        ("If maxLinkLoad > 1% then Increase MaxHops by 1", Code.TYPE, 26, "cannot be stepped"),
+        ("If classLoad > 1% then Set Allocation 5%", Code.TYPE, 24, "cannot be set"),
+        ("If not linkLoad > 1% for 1min then Rebalance", Code.TYPE, 8, "two readings"),
+        ("Rebalance", Code.TYPE, 1, "needs a condition on linkLoad"),
+        ("UseLSP gold", Code.TYPE, 1, "needs a condition on Source"),
+        ("If Source=192.0.2.1/24 then UseLSP gold", Code.BAD_VALUE, 11, "address prefix"),
+        ("Set CostWeight 0", Code.BAD_VALUE, 16, "0.001 to 1000"),
+        ("Set MaxLoss 200%", Code.BAD_VALUE, 13, "0% to 100%"),
+        ("Set MaxDelay 4Gbps", Code.BAD_VALUE, 14, "unit"),
+        ("Set HopEstimate Percentile 101", Code.BAD_VALUE, 28, "0 to 100"),
+        ("Overprovision 20", Code.BAD_VALUE, 15, "percent sign"),
+        ("Allocate max 101%", Code.BAD_VALUE, 14, "0% to 100%"),
+        ("Set SpareCapacity {EF 60%, BE 50%}", Code.BAD_VALUE, 1, "110%"),
+        ("Set SpareCapacity {EF 1%, ef 2%}", Code.BAD_VALUE, 27, "two shares"),
+        ("Avoid Link A -> B -> C", Code.BAD_VALUE, 12, "not a link"),
+        ("Set TimeZone Europe/Londn", Code.BAD_VALUE, 14, "Europe/London"),
+        ("Set TimeZone localtime", Code.BAD_VALUE, 14, "not a time zone"),
+        ("Period default Mon 08:00-09:00", Code.BAD_VALUE, 8, "another name"),
+        ("Period p Mo 08:00-09:00", Code.BAD_VALUE, 10, "not a day"),
+        ("Period p Mon 08:00-08:00", Code.BAD_VALUE, 14, "00:00-24:00"),
+        ("Period p Mon 24:00-08:00", Code.BAD_VALUE, 14, "time of day"),
+        ("During 2027-02-30 02:00 to 2027-03-01 04:00 Drain Link A-B", Code.BAD_VALUE, 1, "a date"),
+        ("During 2027-01-10 02:00 to 2027-01-10 02:00 Drain Link A-B", Code.BAD_VALUE, 1, "after"),
+        ("Dimension every 0s", Code.BAD_VALUE, 17, "1s to 366d"),
     ],
 )
 def test_an_error_says_where_and_how_to_mend(

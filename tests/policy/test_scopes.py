@@ -14,7 +14,8 @@ def test_each_case_of_a_condition_lies_in_exactly_one_box(sample: Sample) -> Non
     for case in CASES:
         boxes = sum(
             all(
-                (name in side.listed) != side.excluded for name, side in zip(case, box, strict=True)
+                (name in side.listed) != side.excluded
+                for name, side in zip(case, box[:3], strict=True)
             )
             for box in scope
         )

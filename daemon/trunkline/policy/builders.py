@@ -27,6 +27,9 @@ class Header(NamedTuple):
     priority: Quantity | None = None
 
 
+_NO_HEADER = Header()
+
+
 class Body(NamedTuple):
     """A statement without its comments."""
 
@@ -36,7 +39,7 @@ class Body(NamedTuple):
 
 
 def statement(*children: Header | Condition | Action) -> Body:
-    head, condition, actions = Header(), None, []
+    head, condition, actions = _NO_HEADER, None, []
     for child in children:
         if isinstance(child, Action):
             actions.append(child)
@@ -127,9 +130,10 @@ def arrow_path(*children: Name | Token) -> Path:
 
 
 def name(token: Token) -> Name:
-    if token.kind == "STRING":
-        return Name(re.sub(r"\\(.)", r"\1", token.text[1:-1]), True, token.at)
-    return Name(token.text, False, token.at)
+    kind, _, text, at = token
+    if kind != "STRING":
+        return Name(text, False, at)
+    return Name(re.sub(r"\\(.)", r"\1", text[1:-1]) if "\\" in text else text[1:-1], True, at)
 
 
 def _operand(term: str, operand: Name | Path) -> Name | Path:

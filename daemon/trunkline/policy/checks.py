@@ -13,6 +13,7 @@ from trunkline.policy.syntax import (
     Junction,
     Name,
     Not,
+    Path,
     Statement,
     Window,
 )
@@ -69,7 +70,7 @@ def check_comparisons(statement: Statement, leaves: Leaves) -> Iterator[Diagnost
             yield _mistyped(leaf.at, f"{term} is a number", "compare it with >, >=, < or <=")
         elif TERMS[term].axis and not by_name:
             yield _mistyped(leaf.at, f"{term} is a name", f"write {term}=NAME or {term} in {{...}}")
-        elif by_name and term != "Link" and not all(isinstance(x, Name) for x in leaf.values):
+        elif by_name and term != "Link" and Path in map(type, leaf.values):
             advice = "put a name with spaces or arrows in double quotes"
             yield _mistyped(leaf.at, f"{term} takes a name, not a path", advice)
         elif leaf.lasting and TERMS[term].subject not in MEASURED:
@@ -87,9 +88,9 @@ def check_actions(statement: Statement, leaves: Leaves) -> Iterator[Diagnostic]:
         yield _mistyped(leaves[0].at, message, "write a rule for each")
         return
     first, changed = statement.actions[0], set()
-    consumers = _usage(first).consumers
+    consumers = usage_of(first).consumers
     for action in statement.actions:
-        own = _usage(action).consumers
+        own = usage_of(action).consumers
         if not any(consumer in own for consumer in consumers):
             message = f"{_title(action)} is for {own[0]}, but this rule is for {consumers[0]}"
             yield _mistyped(action.at, message, "write a rule for each")
@@ -108,7 +109,9 @@ def subjects_of(leaves: Leaves) -> set[Subject]:
 
 def consumer_of(statement: Statement, leaves: Leaves) -> Consumer:
     """It follows from the actions. Where they suit both controllers, the condition decides."""
-    suited = min((_usage(action).consumers for action in statement.actions), key=len)
+    suited = usage_of(statement.actions[0]).consumers
+    if len(suited) > 1:
+        suited = min((usage_of(action).consumers for action in statement.actions), key=len)
     return (
         suited[-1] if len(suited) == 1 or Subject.CLASS_LOAD in subjects_of(leaves) else suited[0]
     )
@@ -118,7 +121,7 @@ def _subject(leaf: Comparison | Window) -> Subject:
     return Subject.WINDOW if isinstance(leaf, Window) else TERMS[leaf.term].subject
 
 
-def _usage(action: Action) -> Usage:
+def usage_of(action: Action) -> Usage:
     return SETTINGS[action.setting] if action.setting else VERBS[action.verb]
 
 
@@ -143,7 +146,7 @@ def _is_negated(leaf: Comparison, condition: Condition | None, negated: bool = F
 
 
 def _check_action(action: Action, subjects: set[Subject], leaves: Leaves) -> Iterator[Diagnostic]:
-    verb, name, usage = action.verb, action.setting, _usage(action)
+    verb, name, usage = action.verb, action.setting, usage_of(action)
     steps = name is not None and verb != "Set"
     needs = usage.needs or ({Subject.RESULT} if steps else set())
     if steps and not usage.read_step:

@@ -6,12 +6,14 @@ from dataclasses import replace
 from functools import cached_property
 
 from trunkline.model.network import Network
+from trunkline.policy.checks import usage_of
 from trunkline.policy.diagnostics import Code, Diagnostic, PolicyError
 from trunkline.policy.lowering import reach
 from trunkline.policy.paths import BrokenPath, NodeNames
 from trunkline.policy.printer import name_text, value_text
 from trunkline.policy.rules import Policy, Rule
 from trunkline.policy.syntax import Comparison, Path, leaves
+from trunkline.policy.vocabulary import Subject
 
 _NUMBERED = re.compile(r"(.+)#([1-9][0-9]{0,8})")
 
@@ -23,9 +25,15 @@ class NetworkLinks:
     def __init__(self, network: Network) -> None:
         self._network = network
         self._nodes = NodeNames(network)
+        self._resolved: dict[Path, tuple[int, ...]] = {}
 
     def resolve(self, written: Path) -> tuple[int, ...]:
         """Raises BrokenPath if there is no such link, and PolicyError if there are two readings."""
+        if (links := self._resolved.get(written)) is None:
+            links = self._resolved[written] = self._resolve(written)
+        return links
+
+    def _resolve(self, written: Path) -> tuple[int, ...]:
         named = self._named.get(written.parts[0].text) if len(written.parts) == 1 else None
         readings = {tuple(named): f"the link named {value_text(written)}"} if named else {}
         complaints = []
@@ -87,6 +95,8 @@ class NetworkLinks:
 
 def written_links(rule: Rule) -> list[Path]:
     """Those in the rule's condition."""
+    if Subject.LINK not in usage_of(rule.statement.actions[0]).varies_by:
+        return []
     return [
         value
         for leaf in leaves(rule.statement.condition)

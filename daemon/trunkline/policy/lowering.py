@@ -1,7 +1,6 @@
 """Turns a checked statement into a rule: reads its values, and works out where it holds."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import Literal
 
 from trunkline.policy import limits, quantities, scopes, times
@@ -36,8 +35,10 @@ def lower(statement: Statement, terms: Leaves, name: str) -> Rule:
     errors: list[Diagnostic] = []
     priority, window = 0, None
     if statement.priority:
-        with _noting(errors):
+        try:
             priority = read_value(quantities.priority, statement.priority, statement.at)
+        except PolicyError as error:
+            errors += error.diagnostics
     for term in terms:
         if isinstance(term, Window):
             try:
@@ -45,8 +46,10 @@ def lower(statement: Statement, terms: Leaves, name: str) -> Rule:
             except ValueError as error:
                 errors += bad_value(term.at, error).diagnostics
         elif TERMS[term.term].read or term.term in ("Link", "Source"):
-            with _noting(errors):
+            try:
                 _check_values(term)
+            except PolicyError as error:
+                errors += error.diagnostics
     effects: list[Effect] = []
     for action in statement.actions:
         try:
@@ -55,15 +58,21 @@ def lower(statement: Statement, terms: Leaves, name: str) -> Rule:
             errors += error.diagnostics
     if errors:
         raise PolicyError(*errors)
-    scope, cases = reach(statement, scopes.links_as_written)
+    scope, cases = _reach(statement, scopes.links_as_written, _has_numbers(terms))
     return Rule(name, priority, consumer_of(statement, terms), scope, cases, (*effects,), statement)
 
 
 def reach(statement: Statement, links: LinkNames) -> tuple[Scope, tuple[Case, ...] | None]:
     """A rule's scope and cases. Raises PolicyError if they are too many."""
+    return _reach(statement, links, _has_numbers(leaves(statement.condition)))
+
+
+def _reach(
+    statement: Statement, links: LinkNames, has_numbers: bool
+) -> tuple[Scope, tuple[Case, ...] | None]:
     condition = statement.condition
     try:
-        if condition is None or not _compares_numbers(condition):
+        if condition is None or not has_numbers:
             return scope_of(condition, links), None
         cases = _cases(condition, False, links)
         scope: Scope = ()
@@ -73,15 +82,6 @@ def reach(statement: Statement, links: LinkNames) -> tuple[Scope, tuple[Case, ..
         message = f"the condition has more than {limits.MAX_CASES:,} cases, which is the limit"
         raise PolicyError(Diagnostic(Code.LIMIT, statement.at, message, "split the rule")) from None
     return scope, tuple(cases)
-
-
-@contextmanager
-def _noting(errors: list[Diagnostic]) -> Iterator[None]:
-    """Reads on after a bad value, so that one run reports them all."""
-    try:
-        yield
-    except PolicyError as error:
-        errors += error.diagnostics
 
 
 def _check_values(comparison: Comparison) -> None:
@@ -106,12 +106,12 @@ def _bound(comparison: Comparison, negated: bool) -> Bound:
     )
 
 
-def _compares_numbers(condition: Condition) -> bool:
-    return any(isinstance(one, Comparison) and TERMS[one.term].read for one in leaves(condition))
+def _has_numbers(terms: Iterable[Comparison | Window]) -> bool:
+    return any(isinstance(one, Comparison) and TERMS[one.term].read for one in terms)
 
 
 def _cases(condition: Condition, negated: bool, links: LinkNames) -> list[Case]:
-    if not _compares_numbers(condition):
+    if not _has_numbers(leaves(condition)):
         scope = scope_of(Not(condition) if negated else condition, links)
         return [Case(scope, ())] if scope else []
     if isinstance(condition, Not):

@@ -14,6 +14,7 @@ from trunkline.policy.syntax import Comparison, Condition, Junction, Name, Not, 
 from trunkline.policy.vocabulary import TERMS
 
 AXES = ("OA", "Ingress", "Egress", "Link", "Period", "Source")
+_PLACES = {name: AXES.index(term.axis) for name, term in TERMS.items() if term.axis}
 _SPELLINGS: dict[str, Callable[[str], str]] = {"Period": str.casefold, "Source": prefix}
 _NAMES_PER_AXIS = 2**40
 """Stands for infinity in sizes: more names than any policy can list."""
@@ -55,10 +56,12 @@ def links_as_written(link: Path) -> frozenset[str]:
 def scope_of(condition: Condition | None, links: LinkNames = links_as_written) -> Scope:
     """Requires a type-checked condition that compares no numbers. A window holds everywhere."""
     if isinstance(condition, Comparison):
-        return _one_of(condition.term, _listed(condition, links))
+        return _conjunction((condition,), links)
     if isinstance(condition, Not):
         return without(EVERYWHERE, scope_of(condition.part, links))
     if isinstance(condition, Junction):
+        if condition.operator == "and" and all(map(_is_simple, condition.parts)):
+            return _conjunction(condition.parts, links)
         scope, *others = [scope_of(part, links) for part in condition.parts]
         for other in others:
             scope = (intersection if condition.operator == "and" else union)(scope, other)
@@ -66,12 +69,32 @@ def scope_of(condition: Condition | None, links: LinkNames = links_as_written) -
     return EVERYWHERE
 
 
-def _listed(comparison: Comparison, links: LinkNames) -> frozenset[str]:
-    if comparison.term == "Link":
-        return frozenset[str]().union(*(links(x) for x in comparison.values if isinstance(x, Path)))
-    names = [name.text for name in comparison.values if isinstance(name, Name)]
-    spell = _SPELLINGS.get(comparison.term)
-    return frozenset(map(spell, names) if spell else names)
+def _is_simple(part: Condition) -> bool:
+    return isinstance(part.part if isinstance(part, Not) else part, Comparison)
+
+
+def _conjunction(parts: Iterable[Condition], links: LinkNames) -> Scope:
+    """The one box of comparisons and their negations, which is what nearly every rule has."""
+    box = list(_WHOLE)
+    for part in parts:
+        comparison = part.part if isinstance(part, Not) else part
+        assert isinstance(comparison, Comparison)
+        axis, side = _PLACES[comparison.term], _listed(comparison, links)
+        if comparison is not part:
+            side = Names(side.listed, True)
+        common = side if box[axis] is ANY else _common(box[axis], side)
+        if common is None or not (common.listed or common.excluded):
+            return ()
+        box[axis] = common
+    return (tuple(box),)
+
+
+def _listed(comparison: Comparison, links: LinkNames) -> Names:
+    term, values = comparison.term, comparison.values
+    if term == "Link":
+        ids = frozenset[str]().union(*(links(one) for one in values if isinstance(one, Path)))
+        return Names(ids, False)
+    return _spelt(term, *[name.text for name in values if isinstance(name, Name)])
 
 
 def holds(scope: Scope, point: Mapping[str, str]) -> bool:
@@ -88,7 +111,7 @@ def union(one: Scope, other: Scope) -> Scope:
 
 
 def intersection(one: Scope, other: Scope) -> Scope:
-    if len(one) == len(other) == 1:  # Nearly every rule is a plain conjunction.
+    if len(one) == len(other) == 1:
         return (box,) if (box := _overlap(one[0], other[0])) else ()
     return _limited(box for left in one for right in other if (box := _overlap(left, right)))
 
@@ -104,10 +127,8 @@ def lies_within(inner: Scope, outer: Scope) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _one_of(term: str, listed: frozenset[str]) -> Scope:
-    if not listed:
-        return ()
-    return (tuple(Names(listed, False) if axis == TERMS[term].axis else ANY for axis in AXES),)
+def _spelt(term: str, *names: str) -> Names:
+    return Names(frozenset(map(_SPELLINGS.get(term, str), names)), False)
 
 
 def _volume(box: Box) -> int:

@@ -80,8 +80,9 @@ class _Partition:
         self._origins: list[tuple[int, tuple[Avoidance, ...]]] = [(0, ())]
 
     def add(self, trunks: Ints, avoidances: tuple[Avoidance, ...]) -> None:
-        before, place = np.unique(self._part[trunks], return_inverse=True)
-        self._part[trunks] = len(self._origins) + place
+        parts = self._part[trunks]
+        before = parts if len(parts) == 1 else np.unique(parts)
+        self._part[trunks] = len(self._origins) + before.searchsorted(parts)
         self._origins += [(part, avoidances) for part in before.tolist()]
 
     def chosen(self) -> Chosen[tuple[Avoidance, ...]]:

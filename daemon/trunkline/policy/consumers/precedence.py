@@ -91,5 +91,7 @@ def _contested(
         items = few[still_open]
         return len(few), items, None if len(items) == len(few) else int(few[~still_open].min())
     inside = index.mask(scope)
-    matched, items = int(np.count_nonzero(inside)), (inside & undecided).nonzero()[0]
-    return matched, items, None if len(items) == matched else int((inside > undecided).argmax())
+    matched, still_open = int(np.count_nonzero(inside)), inside & undecided
+    items = still_open.nonzero()[0]
+    inside ^= still_open
+    return matched, items, None if len(items) == matched else int(inside.argmax())

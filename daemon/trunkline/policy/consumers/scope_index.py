@@ -1,7 +1,8 @@
 """Finds the items in a scope, such as trunks or links, without looking at each of them."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import iand, ior
 
 import numpy as np
 
@@ -40,14 +41,13 @@ class Axis:
         values = self._packed if among is None else self._packed[among]
         found: Bools
         if 0 < len(codes) <= _FEW_NAMES:
-            found = values == codes[0]
-            for code in codes[1:]:
+            found = values == codes.pop()
+            for code in codes:
                 found |= values == code
-        else:
-            wanted = np.zeros(len(self.codes), bool)
-            wanted[codes] = True
-            found = wanted.take(values)
-        return ~found if names.excluded else found
+            return ~found if names.excluded else found
+        wanted = np.full(len(self.codes), names.excluded)
+        wanted[codes] = not names.excluded
+        return wanted.take(values)
 
 
 class ScopeIndex:
@@ -64,6 +64,8 @@ class ScopeIndex:
 
     def if_few(self, scope: Scope) -> Ints | None:
         """The matching items, or None for a broad scope."""
+        if len(scope) == 1:
+            return self._in_narrow(scope[0])
         groups = []
         for box in scope:
             if (found := self._in_narrow(box)) is None:
@@ -72,14 +74,8 @@ class ScopeIndex:
         return _joined(groups)
 
     def mask(self, scope: Scope) -> Bools:
-        found = np.zeros(self.count, bool)
-        for box in scope:
-            inside = np.ones(self.count, bool)
-            for axis in self.axes:
-                if box[axis.place].listed:
-                    inside &= axis.test(box[axis.place])
-            found |= inside
-        return found
+        boxes = (self._in_broad(box) for box in scope)
+        return reduce(ior, boxes) if scope else np.zeros(self.count, bool)
 
     def holds(self, scope: Scope, item: int) -> bool:
         return any(
@@ -89,6 +85,10 @@ class ScopeIndex:
             )
             for box in scope
         )
+
+    def _in_broad(self, box: Box) -> Bools:
+        sides = [axis.test(box[axis.place]) for axis in self.axes if box[axis.place].listed]
+        return reduce(iand, sides) if sides else np.ones(self.count, bool)
 
     def _in_narrow(self, box: Box) -> Ints | None:
         """Starts from the axis that lists the fewest items, and filters by the others."""

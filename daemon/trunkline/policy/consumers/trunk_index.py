@@ -40,6 +40,8 @@ class TrunkIndex(ScopeIndex):
             for name in box[axis.place].listed
             if name not in axis.codes
         }
+        if not missing:
+            return []
         return [
             f"no demand has class {name_text(name)}" if is_class else self.nodes.unknown(name)
             for is_class, name in sorted(missing)[:3]
