@@ -1,9 +1,12 @@
 """Arguments and options that several commands share."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Literal
+from typing import Literal, TypeVar
 
 import click
+
+_Command = TypeVar("_Command", bound=Callable[..., None])
 
 STANDARD_OUTPUT = Path("/dev/stdout")
 
@@ -38,8 +41,36 @@ def dash_as_standard_output(
     return STANDARD_OUTPUT if path == Path("-") else path
 
 
+def output_option(what: str) -> Callable[[_Command], _Command]:
+    return click.option(
+        "-o",
+        "--output",
+        type=FILE,
+        metavar="FILE",
+        callback=dash_as_standard_output,
+        help=f"{what}; - is standard output.",
+    )
+
+
 default_capacity_option = click.option(
     "--default-capacity",
     type=Quantity("bandwidth"),
     help="The capacity of links for which the network gives none, such as 10G.",
+)
+
+policy_option = click.option(
+    "-p",
+    "--policy",
+    "policies",
+    multiple=True,
+    metavar="PATH",
+    help="A policy file, or a folder of *.policy files. May repeat.",
+)
+
+fail_option = click.option(
+    "--fail",
+    "failed_links",
+    multiple=True,
+    metavar="LINK_ID",
+    help="Plan without one direction of a link, such as 'London->Paris'. May repeat.",
 )

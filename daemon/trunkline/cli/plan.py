@@ -6,7 +6,13 @@ from pathlib import Path
 import click
 
 from trunkline.cli import status
-from trunkline.cli.options import FILE, dash_as_standard_output, default_capacity_option
+from trunkline.cli.options import (
+    FILE,
+    default_capacity_option,
+    fail_option,
+    output_option,
+    policy_option,
+)
 from trunkline.cli.process import cleaning_up_on_signals
 from trunkline.cli.terminal import show, tell
 
@@ -14,30 +20,10 @@ from trunkline.cli.terminal import show, tell
 @click.command()
 @click.argument("network", type=FILE)
 @click.argument("demands", type=FILE, required=False)
-@click.option(
-    "-p",
-    "--policy",
-    "policies",
-    multiple=True,
-    metavar="PATH",
-    help="A policy file, or a folder of *.policy files. May repeat.",
-)
-@click.option(
-    "--fail",
-    "failed_links",
-    multiple=True,
-    metavar="LINK_ID",
-    help="Plan without one direction of a link, such as 'London->Paris'. May repeat.",
-)
+@policy_option
+@fail_option
 @default_capacity_option
-@click.option(
-    "-o",
-    "--output",
-    type=FILE,
-    metavar="FILE",
-    callback=dash_as_standard_output,
-    help="Write the whole plan as JSON; - is standard output.",
-)
+@output_option("Write the whole plan as JSON")
 def plan(
     network: Path,
     demands: Path | None,
