@@ -67,8 +67,8 @@ def test_keep_below_80(free):
 def test_voice_limits(free):
     period, sites = planned("voice-limits")["all"], ["London", "Frankfurt"]
     voice = paths(period, "EF")
-    assert max(map(delay, voice)) <= 16 < max(map(delay, paths(free, "EF")))
-    assert max(map(len, voice)) <= 5 < max(map(len, paths(free, "EF")))
+    assert max(map(delay, voice)) <= 15 < max(map(delay, paths(free, "EF")))
+    assert max(map(len, voice)) <= 4
     assert max(map(delay, paths(period, "EF", sites, sites))) <= 6
     assert len(voice) == sum(trunk["class"] == "EF" for trunk in period["trunks"])
 

@@ -39,9 +39,8 @@ class Axis:
     def test(self, names: Names, among: Ints | None = None) -> Bools:
         codes = self.known(names)
         values = self._packed if among is None else self._packed[among]
-        found: Bools
         if 0 < len(codes) <= _FEW_NAMES:
-            found = values == codes.pop()
+            found: Bools = np.equal(values, codes.pop())
             for code in codes:
                 found |= values == code
             return ~found if names.excluded else found
