@@ -32,7 +32,7 @@ def diff(old: Path, new: Path, output: Path | None, as_json: bool) -> None:
         check_writable(output, (old, new))
         if output == STANDARD_OUTPUT or is_standard_output(output):
             output, as_json = None, True
-    difference = compare_plans(read_plan(old), read_plan(new))
+    difference = compare_plans(read_plan(old, tell), read_plan(new, tell))
     document = difference_json(difference, with_traffic=as_json or output is not None)
     content = [orjson.dumps(document, option=orjson.OPT_APPEND_NEWLINE)]
     if output is not None:

@@ -19,6 +19,7 @@ from trunkline.errors import InputError
 from trunkline.formats.json_records import Records, WrongShape
 from trunkline.formats.plan_file import FORMAT
 from trunkline.formats.plan_tables import read_loads, read_lsps, read_network, read_trunks
+from trunkline.formats.source import Notes, ignore
 from trunkline.formats.text import read_text, too_large
 from trunkline.model.calendar import (
     DAYS,
@@ -39,8 +40,8 @@ _MEND = "give a file that `trunkline plan -o` wrote"
 _MINUTE_OF_WEEK = re.compile(rf"({'|'.join(DAYS)}) ([01][0-9]|2[0-3]):([0-5][0-9])")
 
 
-def read_plan(path: Path) -> Plan:
-    return _parse(read_text(path, max_bytes=MAX_PLAN_BYTES), str(path))
+def read_plan(path: Path, notes: Notes = ignore) -> Plan:
+    return _parse(read_text(path, max_bytes=MAX_PLAN_BYTES, notes=notes), str(path))
 
 
 def parse_plan(content: bytes, file: str) -> Plan:
