@@ -2,32 +2,8 @@
 
 import pytest
 
-import trunkline
-
-# The paper's P1 names these nodes. The direct link is the shortest path.
-DETOUR = """\
-links:
-  - {from: 4, to: 6, capacity: 100, delay: 30}
-  - {from: 4, to: 9, capacity: 100, delay: 5}
-  - {from: 9, to: 7, capacity: 100, delay: 5}
-  - {from: 7, to: 6, capacity: 100, delay: 5}
-"""
 P1 = "If OA=EF and Ingress=4 and Egress=6 then SetupLSP 4-9-7-6 2Mbps"
 P2 = "If maxLinkLoad > 80% then Increase Exponent by 1"
-
-
-@pytest.fixture
-def plan(tmp_path, plan_faults):
-    def periods(demands, policy="", network=DETOUR, header="class,bandwidth", **options):
-        texts = {"n.yaml": network, "d.csv": f"from,to,{header}\n{demands}\n", "p.policy": policy}
-        for name, text in texts.items():
-            (tmp_path / name).write_text(text)
-        files = [tmp_path / name for name in texts]
-        made = trunkline.plan(*files[:2], policies=files[2:], **options)
-        assert plan_faults(made) == []
-        return made["periods"]
-
-    return periods
 
 
 def test_p1_takes_its_bandwidth_out_of_the_trunk(plan):

@@ -61,7 +61,7 @@ def rounds(
         effort = min(0.1 + number * (0.14 + 0.01 * number), 8) * max(work.sweep_effort, 2000)
         toll_step = max(1 / (1 + 0.5 * setbacks), 0.1)
         work.settle(8 if discrete else 20 + 10 * number, int(effort), toll_step)
-        if goal.worth_proving(tolerance) or number % 4 == 0:
+        if goal.proves and (goal.worth_proving(tolerance) or number % 4 == 0):
             goal.prove()
         now = standing(goal)
         on_round(number, now.gap)

@@ -9,7 +9,7 @@ from trunkline.dimensioning.objectives import steep_tolerance
 from trunkline.dimensioning.problem import Problem
 from trunkline.dimensioning.run import Run
 from trunkline.model.directives import AllOf, Measure, ResultRule, Settings, Threshold, Trigger
-from trunkline.model.plan import Objective, Outcome, RuleOutcome
+from trunkline.model.plan import Lsps, Objective, Outcome, RuleOutcome
 from trunkline.model.units import format_bandwidth, format_percent
 
 MAX_FIRINGS = 100
@@ -19,7 +19,7 @@ _RANGES = {"exponent": (1.0, 1e9), "tolerance": (1e-9, 1.0), "max_paths": (1, 2*
 # A rule gives up after this many firings in a row that brought its goal no nearer.
 _PATIENCE = 12
 
-Solve = Callable[[Problem, Settings, Run], Run]
+Solve = Callable[[Problem, Settings, Lsps], Run]
 
 
 def _thresholds(trigger: Trigger) -> list[Threshold]:
@@ -91,14 +91,17 @@ class Feedback:
     _firings: dict[str, int] = field(default_factory=dict)
     _failures: dict[str, str] = field(default_factory=dict)
 
-    def enforce(self, run: Run, rules: tuple[ResultRule, ...]) -> tuple[Run, list[RuleOutcome]]:
+    def enforce(self, run: Run, rules: tuple[ResultRule, ...]) -> Run:
         done: list[ResultRule] = []
         while due := [r for r in rules if r not in done and r.trigger.holds(run.measures)]:
             rule = due[0]
             higher = [r for r in rules[: rules.index(rule)] if not r.trigger.holds(run.measures)]
             run = self._pursue(run, rule, higher)
             done.append(rule)
-        return run, [self._outcome(rule, run) for rule in rules]
+        return run
+
+    def outcomes(self, run: Run, rules: tuple[ResultRule, ...]) -> list[RuleOutcome]:
+        return [self._outcome(rule, run) for rule in rules]
 
     def _outcome(self, rule: ResultRule, run: Run) -> RuleOutcome:
         firings, state = self._firings.get(rule.rule, 0), _describe(rule, run)
@@ -113,10 +116,10 @@ class Feedback:
         """A steep objective is slow to solve, so only a run that may be the last is made exact."""
         rough = steep_tolerance(settings.exponent, settings.tolerance)
         if settings.objective is Objective.POWER and rough > settings.tolerance:
-            last = self.solve(problem, replace(settings, tolerance=rough), last)
+            last = self.solve(problem, replace(settings, tolerance=rough), last.solution.lsps)
             if trigger.holds(last.measures):
                 return replace(last, settings=settings)
-        return self.solve(problem, settings, last)
+        return self.solve(problem, settings, last.solution.lsps)
 
     def _pursue(self, run: Run, rule: ResultRule, higher: list[ResultRule]) -> Run:
         """Fire `rule` until it is content, without waking any of `higher`. Returns the best run."""
@@ -166,7 +169,8 @@ class Feedback:
             and run.settings.objective is Objective.POWER
         ):
             # MinMax is where a rising exponent leads.
-            run = self.solve(run.problem, replace(run.settings, objective=Objective.MIN_MAX), run)
+            min_max = replace(run.settings, objective=Objective.MIN_MAX)
+            run = self.solve(run.problem, min_max, run.solution.lsps)
             if not any(other.trigger.holds(run.measures) for other in higher):
                 consider(run)
         if about_peak:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from trunkline.dimensioning.kernels.pooling import add_loads
-from trunkline.model.arrays import Floats, Ints
+from trunkline.model.arrays import Bools, Floats, Ints
 from trunkline.model.plan import Lsps
 
 
@@ -57,3 +57,16 @@ def merge(first: Lsps, second: Lsps) -> Lsps:
         {**first.rules, **{len(first) + index: rule for index, rule in second.rules.items()}},
     )
     return select(both, np.argsort(both.trunk, kind="stable"))
+
+
+def mixed(takes_first: Bools, first: Lsps, second: Lsps) -> Lsps:
+    """Each trunk's LSPs from one table or from the other."""
+    kept, others = takes_first[first.trunk], ~takes_first[second.trunk]
+    return merge(select(first, np.flatnonzero(kept)), select(second, np.flatnonzero(others)))
+
+
+def crossing(lsps: Lsps, links: Bools, trunks: int) -> Bools:
+    """Per trunk, whether one of its LSPs uses one of these links."""
+    crosses = np.zeros(trunks, bool)
+    crosses[lsps.trunk[path_sums(lsps, links.astype(float)) > 0]] = True
+    return crosses

@@ -40,6 +40,7 @@ class Goal(ABC):
         self.bound = 0.0
         self.cannot_fit = False
         """Proven: no routing keeps within the limits."""
+        self.proves = True
         self.total_demand = float(work.trunks["demand"].sum())
         self.take_over()
 
@@ -48,6 +49,10 @@ class Goal(ABC):
         self.work.terms["floating"] = self.work.terms["margin"] = 0
         self.work.terms["elastic_from"] = BEYOND_ALL_RANKS
         self.work.forget_tolls()
+
+    def rely_on(self, bound: float) -> None:
+        """Take a bound from elsewhere. With trunks frozen, one of its own would not be true."""
+        self.bound, self.proves = bound, False
 
     @abstractmethod
     def value(self) -> float: ...

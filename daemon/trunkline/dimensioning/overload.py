@@ -9,7 +9,7 @@ from trunkline.dimensioning import limits
 from trunkline.dimensioning.consolidation import CRUMB_SHARES, forbid_crumbs
 from trunkline.dimensioning.descent import OnRound, rounds
 from trunkline.dimensioning.kernels.layout import NEGLIGIBLE
-from trunkline.dimensioning.lsps import NO_LSPS, path_sums, select
+from trunkline.dimensioning.lsps import NO_LSPS, crossing, select
 from trunkline.dimensioning.objectives import Goal
 from trunkline.dimensioning.packing import BEYOND_ALL_RANKS
 from trunkline.dimensioning.workspace import Workspace
@@ -114,8 +114,8 @@ def shed(work: Workspace, on_round: OnRound) -> Cuts:
         # Earlier ranks make way, but on a bottleneck they have next to no way to make.
         on_bottleneck = np.zeros(len(trunks), bool)
         if not is_small(work):
-            blamed = np.isin(np.arange(len(work.links)), list(cuts.bottleneck)).astype(float)
-            on_bottleneck[work.number[placed.trunk[path_sums(placed, blamed) > 0]]] = True
+            blamed = np.isin(np.arange(len(work.links)), list(cuts.bottleneck))
+            on_bottleneck[work.number] = crossing(placed, blamed, len(trunks))
         for frozen in on_bottleneck, earlier:
             trunks["frozen"], trunks["demand"] = frozen, np.where(earlier, carried, wanted)
             work.adopt(placed)
@@ -123,7 +123,7 @@ def shed(work: Workspace, on_round: OnRound) -> Cuts:
             if not _is_worse(work, earlier, carried, wanted):
                 break
         cuts.for_max_paths.update(np.flatnonzero(for_max_paths[work.number]).tolist())
-        _blame(work, is_cut(work, wanted)[work.number], toll, cuts)
+        blame(work, is_cut(work, wanted)[work.number], toll, cuts)
     trunks["frozen"] = 0
     return cuts
 
@@ -180,7 +180,7 @@ def _minimize_shortfall(work: Workspace, rank: int, on_round: OnRound, discrete:
             return
 
 
-def _blame(work: Workspace, cut: Bools, toll: Floats, cuts: Cuts) -> None:
+def blame(work: Workspace, cut: Bools, toll: Floats, cuts: Cuts) -> None:
     """Record the full links on each newly cut trunk's paths: those with a toll, if any."""
     cut[list(cuts.blocked_on)] = False
     if not cut.any():

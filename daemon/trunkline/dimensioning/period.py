@@ -16,9 +16,10 @@ from trunkline.dimensioning.reasons import explain_unplaced
 from trunkline.dimensioning.requirements import Requirements
 from trunkline.dimensioning.run import Run, utilizations
 from trunkline.dimensioning.shares import class_ranges
+from trunkline.dimensioning.steadiness import stay_close
 from trunkline.model.arrays import Bools, Floats
 from trunkline.model.configuration import Configuration
-from trunkline.model.directives import Measure, Settings
+from trunkline.model.directives import Measure, ResultRule, Settings
 from trunkline.model.network import Network
 from trunkline.model.plan import (
     LinkLoads,
@@ -44,14 +45,21 @@ class _Runner:
             Progress(stage, number, gap if np.isfinite(gap) else None)
         )
 
-    def solve(self, problem: Problem, settings: Settings, last: Run | None = None) -> Run:
+    def solve(self, problem: Problem, settings: Settings, start: Lsps | None) -> Run:
         power = settings.objective is Objective.POWER
         stage = f"exponent {settings.exponent:g}" if power else str(settings.objective)
-        start = None if last is None else last.solution.lsps
         solution = solver.solve(problem, settings, start, self._listener(f"balancing, {stage}"))
         if solution.utilization_bound is not None:
             self._bound = max(self._bound or 0.0, solution.utilization_bound)
         return Run(problem, settings, solution, self._up)
+
+    def steady(self, run: Run, in_force: Lsps, rules: tuple[ResultRule, ...]) -> Run:
+        content = [rule.trigger for rule in rules if not rule.trigger.holds(run.measures)]
+
+        def wakes_no_rule(other: Run) -> bool:
+            return not any(trigger.holds(other.measures) for trigger in content)
+
+        return stay_close(run, in_force, wakes_no_rule, self._listener("keeping paths in place"))
 
     def utilization_bound(self, run: Run) -> float:
         if self._bound is None:
@@ -63,17 +71,22 @@ class _Runner:
 
 
 def dimension(
-    network: Network, configuration: Configuration, on_progress: OnProgress = ignore_progress
+    network: Network,
+    configuration: Configuration,
+    on_progress: OnProgress = ignore_progress,
+    in_force: Lsps | None = None,
 ) -> PeriodPlan:
+    """With the LSPs `in_force`, the result keeps as many of them as the tolerance allows."""
     trunks, directives, up = configuration.trunks, configuration.directives, configuration.up
     requirements = Requirements.of(network, trunks, directives)
     whole = formulate(network, requirements, up)
     pinned = pin(whole, requirements, up)
     runner = _Runner(up, on_progress)
-    run = runner.solve(pinned.rest, directives.settings)
-    run, results = Feedback(runner.solve, runner.utilization_bound).enforce(
-        run, directives.result_rules
-    )
+    run = runner.solve(pinned.rest, directives.settings, in_force)
+    feedback, rules = Feedback(runner.solve, runner.utilization_bound), directives.result_rules
+    run = feedback.enforce(run, rules)
+    if in_force is not None:
+        run = runner.steady(run, in_force, rules)
 
     lsps = lsp_tables.merge(pinned.lsps, run.solution.lsps)
     baseline = baseline_loads(network, trunks, whole.demand, up)
@@ -95,7 +108,7 @@ def dimension(
         run.solution.unplaced,
         explain_unplaced(run, requirements),
         lsps,
-        _outcomes(directives.outcomes, pinned.failures, results),
+        _outcomes(directives.outcomes, pinned.failures, feedback.outcomes(run, rules)),
         requirements.misses(lsps),
     )
 

@@ -138,4 +138,5 @@ def _hop_counts(
     per_hop = np.array(list(map(typical, options)))[choice]
     counts = np.full(len(choice), np.inf)
     np.divide(metric.limit * LENIENCE, per_hop, out=counts, where=per_hop > 0)
-    return np.floor(counts)
+    np.floor(counts, out=counts)
+    return counts

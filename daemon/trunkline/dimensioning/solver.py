@@ -52,7 +52,7 @@ def solve(
 
     if start is None and settings.objective is Objective.POWER:
         _approach(work, settings, on_round)
-    goal = _goal(work, settings)
+    goal = goal_for(work, settings)
     now = descend(goal, settings.tolerance, on_round)
     if now.fits:
         now = consolidate(goal, settings.tolerance, on_round)
@@ -61,7 +61,7 @@ def solve(
     if not now.fits:
         wanted = work.trunks["demand"].copy()
         cuts = overload.shed(work, on_round)
-        goal = _goal(work, settings)
+        goal = goal_for(work, settings)
         rebalance(goal, settings.tolerance, wanted, on_round)
         missing = np.where(overload.is_cut(work, wanted), wanted - work.trunks["demand"], 0.0)
         if missing.any():
@@ -109,7 +109,7 @@ def _prepare(problem: Problem, start: Lsps | None) -> tuple[Workspace | None, Bo
     return work if work.trunks["demand"].any() else None, lacking[work.number]
 
 
-def _goal(work: Workspace, settings: Settings) -> Goal:
+def goal_for(work: Workspace, settings: Settings) -> Goal:
     if settings.objective is Objective.MIN_MAX:
         return MinMax(work)
     return Power(work, min(settings.exponent, STEEPEST_EXPONENT))
