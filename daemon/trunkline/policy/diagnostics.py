@@ -32,6 +32,13 @@ class Code(StrEnum):
     BROKEN_PATH = "broken-path"
     AMBIGUOUS_PATH = "ambiguous-path"
     CONFLICT = "conflict"
+    NEVER_FIRES = "never-fires"
+    NEVER_WINS = "never-wins"
+
+
+class Severity(StrEnum):
+    ERROR = "error"
+    WARNING = "warning"
 
 
 class Diagnostic(NamedTuple):
@@ -39,6 +46,7 @@ class Diagnostic(NamedTuple):
     at: Position
     message: str
     suggestion: str
+    severity: Severity = Severity.ERROR
 
     def __str__(self) -> str:
         return f"{self.at}: {self.message}; {self.suggestion}"

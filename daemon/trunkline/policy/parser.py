@@ -60,6 +60,11 @@ class _Draft:
         self.length = 0
         self.above = tuple(above)
         self.beside: list[str] = []
+        self.places: list[tuple[int, bool]] = []
+
+    def note(self, comment: str, line: int, alone: bool) -> None:
+        self.beside.append(comment)
+        self.places.append((line, alone))
 
     def take(self, tokens: list[Token]) -> Diagnostic | None:
         self.length += len(tokens)
@@ -94,7 +99,8 @@ class _Reader:
 
     def read_line(self, tokens: list[Token], comment: str | None) -> None:
         if not tokens:
-            if comment or self.loose[-1:] != [""]:
+            has_begun = self.loose or self._draft or self.statements
+            if comment or (has_begun and self.loose[-1:] != [""]):
                 self.loose.append(comment or "")
             return
         if self._draft and tokens[0].kind not in _CARRIES_ON:
@@ -105,14 +111,15 @@ class _Reader:
             elif self._interrupts(self._draft.automaton, tokens):
                 self.end_statement()
         if self._draft:
-            self._draft.beside += filter(None, self.loose)
+            for passed in filter(None, self.loose):
+                self._draft.note(passed, self._draft.last.at.line, alone=True)
         elif self._skipping and not self._starts_statement(tokens):
             return
         else:
             self._draft = _Draft(tokens[0], self.loose)
         self.loose = []
         if comment:
-            self._draft.beside.append(comment)
+            self._draft.note(comment, tokens[0].at.line, alone=False)
         error = self._draft.take(tokens)
         # The further lines of a broken rule would only give errors that follow from the first.
         self._skipping = error is not None
@@ -130,8 +137,9 @@ class _Reader:
 
     def _keep(self, draft: _Draft) -> None:
         (name, priority), condition, actions = draft.automaton.finish()
+        beside, places = tuple(draft.beside), tuple(draft.places)
         self.statements.append(
-            Statement(name, priority, condition, actions, draft.above, (*draft.beside,), draft.at)
+            Statement(name, priority, condition, actions, draft.above, beside, draft.at, places)
         )
         self._draft = None
 

@@ -95,6 +95,8 @@ class Statement:
     beside: tuple[str, ...]
     """The comments on and between the statement's own lines."""
     at: Position = field(compare=False, repr=False)
+    beside_places: tuple[tuple[int, bool], ...] = field(default=(), compare=False, repr=False)
+    """For each comment of `beside`, the line that it ends or follows, and whether it is alone."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from trunkline.errors import InputError
-from trunkline.formats.text import read_text
+from trunkline.formats.text import read_text, too_large
+from trunkline.policy.diagnostics import Code, Diagnostic, Position
 from trunkline.policy.limits import MAX_FILE_BYTES
 
 _LDAP_URL = re.compile(r"(ldap[si]?)://", re.IGNORECASE)
@@ -34,6 +35,20 @@ def policy_files(locations: Sequence[str]) -> list[Path]:
 
 def read_policy_file(file: Path) -> str:
     return read_text(file, max_bytes=MAX_FILE_BYTES)
+
+
+def text_or_fault(file: Path) -> tuple[str, str] | Diagnostic:
+    """The text and the name, or why the file is no policy. Raises InputError if it is not there."""
+    try:
+        return read_policy_file(file), str(file)
+    except InputError as error:
+        if not os.access(file, os.R_OK):
+            raise
+        is_large = error.message == too_large(str(file), MAX_FILE_BYTES).message
+        message, _, advice = error.message.partition("; ")
+        at = Position(str(file), error.line or 1, 1, "")
+        code = Code.LIMIT if is_large else Code.SYNTAX
+        return Diagnostic(code, at, message, advice or "check that it is the right file")
 
 
 def _in_folder(folder: Path) -> list[Path]:

@@ -1,0 +1,1 @@
+"""What can be said of a policy without planning: conflicts, dead rules, and unknown names."""
