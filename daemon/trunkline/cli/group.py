@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from trunkline import __version__
-from trunkline.cli import status
+from trunkline.cli import exit_status
 from trunkline.cli.lazy_group import LazyGroup
 from trunkline.cli.terminal import tell
 from trunkline.errors import InputError
@@ -20,9 +20,9 @@ class _Commands(LazyGroup):
             return super().invoke(ctx)
         except InputError as error:
             tell(*str(error).split("\n"))
-            ctx.exit(status.BAD_INPUT)
+            ctx.exit(exit_status.BAD_INPUT)
         except BrokenPipeError:
-            ctx.exit(status.BROKEN_PIPE)
+            ctx.exit(exit_status.BROKEN_PIPE)
 
 
 @click.group(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from trunkline.cli import status
+from trunkline.cli import exit_status
 from trunkline.cli.options import (
     FILE,
     default_capacity_option,
@@ -56,4 +56,4 @@ def plan(
     written = "" if output is None else f" and wrote {output}"
     tell(f"Planned{written} in {time.monotonic() - started:.2f} s.")
     if not result.complete:
-        raise click.exceptions.Exit(status.INCOMPLETE)
+        raise click.exceptions.Exit(exit_status.INCOMPLETE)

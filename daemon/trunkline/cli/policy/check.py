@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from trunkline.cli import status
+from trunkline.cli import exit_status
 from trunkline.cli.options import FILE, default_capacity_option
 from trunkline.cli.terminal import show, tell
 
@@ -39,4 +39,4 @@ def check(
         tell(f"{', '.join(policies)}: no rules found; in a folder, only *.policy files are read")
     show(*(report_json(review) if as_json else report_lines(review)))
     if review.errors:
-        raise click.exceptions.Exit(status.FAULT_FOUND)
+        raise click.exceptions.Exit(exit_status.FAULT_FOUND)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from trunkline.cli import status
+from trunkline.cli import exit_status
 from trunkline.cli.options import STANDARD_OUTPUT
 from trunkline.cli.process import cleaning_up_on_signals
 from trunkline.cli.terminal import show, tell
@@ -55,7 +55,7 @@ def fmt(policies: tuple[str, ...], check: bool) -> None:
     unchanged = counted(len(files) - len(changed), "file")
     show(*(f"{verb} {file}" for file in changed), f"{unchanged} already formatted.")
     if check and changed:
-        raise click.exceptions.Exit(status.FAULT_FOUND)
+        raise click.exceptions.Exit(exit_status.FAULT_FOUND)
 
 
 def _formatted(files: list[Path]) -> dict[Path, tuple[str, str]]:
@@ -91,5 +91,5 @@ def _formatted(files: list[Path]) -> dict[Path, tuple[str, str]]:
         tell(
             *(line for fault in faults for line in diagnostic_lines(fault)), "Nothing was changed."
         )
-        raise click.exceptions.Exit(status.BAD_INPUT)
+        raise click.exceptions.Exit(exit_status.BAD_INPUT)
     return texts
