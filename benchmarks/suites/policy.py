@@ -17,7 +17,7 @@ from benchmarks.instances import INSTANCES, TOLERANCE
 from benchmarks.report import Check, Report, Target, duration, ratio
 from benchmarks.solving import compile_solver
 from benchmarks.timing import describe_repeats, median_time
-from trunkline.cli.process import _ALLOCATIONS_BETWEEN_COLLECTIONS
+from trunkline.cli.process import ALLOCATIONS_BETWEEN_COLLECTIONS
 from trunkline.configurations import configure
 from trunkline.dimensioning.period import dimension
 from trunkline.model.configuration import Configuration
@@ -92,7 +92,7 @@ def _broad_rules(network: Network) -> Iterator[str]:
 @contextmanager
 def _collecting_like_the_command() -> Iterator[None]:
     before = gc.get_threshold()
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
     try:
         yield
     finally:

@@ -72,7 +72,7 @@ def test_an_ldap_url_is_refused_without_being_repeated() -> None:
 )
 def test_loading_imports_only_what_it_needs(locations: list[str], absent: str) -> None:
     script = (
-        "import sys, trunkline.repository as r, trunkline.policy.consumers.dimensioning;"
+        "import sys, trunkline.repository as r, trunkline.configurations;"
         "r.load_policy(sys.argv[1:]); print(*sys.modules)"
     )
     modules = subprocess.check_output([sys.executable, "-c", script, *locations], text=True).split()

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import NoReturn
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 500_000
+ALLOCATIONS_BETWEEN_COLLECTIONS = 500_000
 
 
 class _Stopped(BaseException):
@@ -25,7 +25,7 @@ def run_as_process(command: Callable[[], object]) -> NoReturn:
     # Nothing here multiplies large matrices, and idle OpenBLAS threads spin on the solver's cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports create many objects and no garbage.
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -24,8 +24,7 @@ def run(config: Path) -> None:
     Dimensions at the start and then at the configured interval, and writes each plan to plan.json
     in the state directory. Ctrl-C or SIGTERM stops it.
     """
-    from trunkline.service.config import read_config
     from trunkline.service.daemon import serve
     from trunkline.service.logs import make_logger
 
-    serve(read_config(config), make_logger(sys.stderr))
+    serve(config, make_logger(sys.stderr))

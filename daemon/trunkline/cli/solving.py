@@ -1,7 +1,7 @@
 """Makes a plan while keeping the person at the terminal informed."""
 
 import sys
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Sequence
 
 from trunkline.cli.progress_line import ProgressLine
 from trunkline.cli.terminal import tell
@@ -24,6 +24,12 @@ def solve(sources: Sources, failed_links: Collection[str] = ()) -> Plan:
         )
 
 
-def solve_some(network: Network, configurations: Iterable[Configuration]) -> tuple[PeriodPlan, ...]:
+def solve_some(
+    network: Network, configurations: Sequence[Configuration], wanted: Sequence[Configuration]
+) -> tuple[PeriodPlan, ...]:
+    """As in the whole plan, where each configuration starts from those before it."""
+    places = [configurations.index(one) for one in wanted]
     with ProgressLine(sys.stderr) as progress:
-        return plan_periods(network, configurations, progress.update, tell)
+        needed = configurations[: max(places, default=-1) + 1]
+        periods = plan_periods(network, needed, progress.update, tell)
+    return tuple(periods[place] for place in places)

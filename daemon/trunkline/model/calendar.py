@@ -64,7 +64,7 @@ class Calendar:
         return UTC if self.time_zone == "UTC" else ZoneInfo(self.time_zone)
 
     def situation_at(self, instant: datetime) -> Situation:
-        period = self.week[self._stretch_at(self._wall_clock(instant))].period
+        period = self.week[self._stretch_at(self.wall_clock(instant))].period
         timed = (links for start, end, links in self._windows if start <= instant < end)
         return Situation(period, self.drained_in(period).union(*timed))
 
@@ -79,7 +79,7 @@ class Calendar:
         """The first later instant at which the situation may change."""
         later = [edge for edge in self._edges if edge > instant][:1]
         if len(self.week) > 1:
-            wall = self._wall_clock(instant).replace(second=0, microsecond=0)
+            wall = self.wall_clock(instant).replace(second=0, microsecond=0)
             following = self._stretch_at(wall) + 1
             minute = self.week[following].minute if following < len(self.week) else MINUTES_PER_WEEK
             later.append(self.instant_of(wall + (minute - _minute_of_week(wall)) * _MINUTE))
@@ -110,7 +110,7 @@ class Calendar:
     def _local(self, instant: datetime) -> datetime:
         return instant.astimezone(self.zone).replace(tzinfo=None)
 
-    def _wall_clock(self, instant: datetime) -> datetime:
+    def wall_clock(self, instant: datetime) -> datetime:
         """It stands still through a repeated hour, so that no period comes back."""
         while (wall := self._local(instant)).fold:
             instant -= _MINUTE

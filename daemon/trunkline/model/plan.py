@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from enum import StrEnum
 
 from trunkline.model.arrays import Bools, Floats, Ints, LinkIndices
@@ -116,3 +117,13 @@ class Plan:
     @property
     def complete(self) -> bool:
         return all(period.complete for period in self.periods)
+
+    def configuration_at(self, instant: datetime) -> PeriodPlan:
+        """The one for that time. A window that was already past has none, and gets the nearest."""
+        period, drained = self.calendar.situation_at(instant)
+
+        def distance(one: PeriodPlan) -> tuple[bool, int, int]:
+            other = one.situation
+            return other.period != period, len(drained - other.drained), len(other.drained)
+
+        return min(self.periods, key=distance)

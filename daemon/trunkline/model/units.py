@@ -52,6 +52,7 @@ _SECONDS = {
     **dict.fromkeys(("m", "min", "minute", "minutes"), 60),
     **dict.fromkeys(("h", "hour", "hours"), 3600),
     **dict.fromkeys(("d", "day", "days"), 86400),
+    **dict.fromkeys(("w", "week", "weeks"), 7 * 86400),
 }
 _FRACTION_UNITS = {"%": -2, "percent": -2, "pct": -2}
 

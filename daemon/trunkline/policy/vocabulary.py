@@ -134,7 +134,7 @@ VERBS = {
 ENFORCED = frozenset(
     name
     for name, usage in (SETTINGS | VERBS).items()
-    if usage.consumers in (_DIMENSIONING, _SCHEDULER) and name not in ("Protect", "Dimension")
+    if usage.consumers in (_DIMENSIONING, _SCHEDULER) and name != "Protect"
 )
 ENFORCED_CHOICES = {"Objective": tuple(objective.value for objective in Objective)}
 

@@ -7,26 +7,24 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from trunkline.errors import InputError, nearest
 from trunkline.formats.text import line_at, read_text
-from trunkline.model.units import parse_bandwidth, parse_number, quoted
+from trunkline.model.units import parse_bandwidth, parse_duration, parse_fraction, quoted
+from trunkline.repository.ldap.options import LdapOptions
 from trunkline.sources import Sources
 
 CONFIG_NAME = "trunkline.toml"
 
 _MAX_BYTES = 2**16
-_SECONDS = {
-    **dict.fromkeys(("s", "sec", "second", "seconds"), 1),
-    **dict.fromkeys(("m", "min", "minute", "minutes"), 60),
-    **dict.fromkeys(("h", "hour", "hours"), 3600),
-    **dict.fromkeys(("d", "day", "days"), 86400),
-    **dict.fromkeys(("w", "week", "weeks"), 7 * 86400),
-}
 _LONGEST_INTERVAL = timedelta(days=366)
+
+
+Approval = Literal["never", "always"] | float
+"""When a plan waits for approval. A number is the share of traffic that may move without it."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,10 @@ class Config:
     sources: Sources
     state_directory: Path
     interval: timedelta
+    approval: Approval
+    keep_plans: int
+    keep_decisions: int
+    ldap: LdapOptions
 
     @property
     def plan_file(self) -> Path:
@@ -54,15 +56,18 @@ def _one_or_more(value: object) -> object:
 
 
 def _interval(value: object) -> timedelta:
-    match = re.fullmatch(r"([^a-z]+)([a-z]+)", str(value).strip().lower())
-    if not match or match[2] not in _SECONDS:
-        raise ValueError(
-            f'{quoted(str(value))} is not a time with a unit; write "30s", "15min", "6h" or "7d"'
-        )
-    seconds = parse_number(match[1]) * _SECONDS[match[2]]
+    seconds = parse_duration(str(value))
     if not 1 <= seconds <= _LONGEST_INTERVAL.total_seconds():
         raise ValueError(f"write a time from 1s to {_LONGEST_INTERVAL.days}d")
     return timedelta(seconds=seconds)
+
+
+def _approval(value: object) -> Approval:
+    if value in ("never", "always"):
+        return "never" if value == "never" else "always"
+    if isinstance(value, str) and value.endswith("%") and (share := parse_fraction(value)) <= 1:
+        return share
+    raise ValueError('write "never", "always", or a share of the traffic such as "10%"')
 
 
 def _capacity(value: object) -> float:
@@ -84,6 +89,9 @@ class _Keys(BaseModel):
     default_capacity: Annotated[float, BeforeValidator(_capacity)] | None = None
     state_directory: _Path = "state"
     interval: Annotated[timedelta, BeforeValidator(_interval)] = timedelta(hours=1)
+    approval: Annotated[Approval, BeforeValidator(_approval)] = "never"
+    keep_plans: Annotated[int, Field(strict=True, ge=2, le=100_000)] = 50
+    keep_decisions: Annotated[int, Field(strict=True, ge=100, le=10_000_000)] = 100_000
 
 
 def read_config(path: Path) -> Config:
@@ -104,7 +112,15 @@ def read_config(path: Path) -> Config:
         tuple(place if "://" in place else str(folder / place) for place in keys.policies),
         keys.default_capacity,
     )
-    return Config(sources, folder / keys.state_directory, keys.interval)
+    return Config(
+        sources,
+        folder / keys.state_directory,
+        keys.interval,
+        keys.approval,
+        keys.keep_plans,
+        keys.keep_decisions,
+        LdapOptions.from_environment(),
+    )
 
 
 def _parse(text: str, file: str) -> dict[str, Any]:

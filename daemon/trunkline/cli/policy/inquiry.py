@@ -1,4 +1,4 @@
-"""Finds what `policy explain` is asked about, and solves only the configurations that it shows.
+"""Finds what `policy explain` is asked about, and solves what it must show.
 
 The explanations load the solver, so they are imported only once the question has been understood.
 """
@@ -38,7 +38,8 @@ class Inquiry:
         failed_links: Collection[str],
         period: str | None,
     ) -> None:
-        self._calendar, self._shown = configure(network, demands, policy, failed_links)
+        self._calendar, self._all = configure(network, demands, policy, failed_links)
+        self._shown = self._all
         self._network, self._policy = network, for_network(policy, network)
         self._subjects, self._several = Subjects(network, self._shown), len(self._shown) > 1
         if period is not None:
@@ -101,7 +102,8 @@ class Inquiry:
         self, blocks: Callable[[Evidence], Iterable[Iterable[str]]]
     ) -> list[str]:
         lines = []
-        for one, plan in zip(self._shown, solve_some(self._network, self._shown), strict=True):
+        plans = solve_some(self._network, self._all, self._shown)
+        for one, plan in zip(self._shown, plans, strict=True):
             lines += [f"== Period {one.name} ==", ""] if self._several else []
             for block in blocks(Evidence(self._network, self._policy, self._calendar, one, plan)):
                 lines += [*block, ""]

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import click
 
+from trunkline.cli import exit_status
 from trunkline.cli.options import FILE, default_capacity_option, fail_option, policy_option
 from trunkline.cli.terminal import show, tell
 
 _MOST_COUNTEREXAMPLES = 4
-_FAULT_FOUND = 1
 
 
 @click.command()
@@ -50,7 +50,7 @@ def test(
     graph, forecast, policy = Sources(network, demands, policies, default_capacity).read(tell)
     _, configurations = configure(graph, forecast, policy, failed_links)
     expected = read_expectations(expectations, Subjects(graph, configurations))
-    periods = solve_some(graph, needed(expected, configurations))
+    periods = solve_some(graph, configurations, needed(expected, configurations))
     failures = 0
     for expectation in expected:
         if found := counterexamples(expectation, graph, periods):
@@ -62,4 +62,4 @@ def test(
                 show(f"  and in {counted(len(found) - _MOST_COUNTEREXAMPLES, 'other period')}")
     show(f"{len(expected) - failures:,} passed, {failures:,} failed.")
     if failures:
-        raise click.exceptions.Exit(_FAULT_FOUND)
+        raise click.exceptions.Exit(exit_status.FAULT_FOUND)

@@ -56,15 +56,21 @@ def period_names(policy: Policy) -> list[str]:
     return list(names.values())
 
 
+def time_zone_of(policy: Policy) -> str:
+    zones = [
+        (rule.priority, str(effect.value))
+        for rule in policy.rules
+        for effect in rule.effects
+        if isinstance(effect, Assignment) and effect.setting == "TimeZone"
+    ]
+    return max(zones, default=(0, "UTC"))[1]
+
+
 def compile_timetable(policy: Policy, network: Network, periods: Sequence[str]) -> Timetable:
     """`periods` are all that a condition can hold in. Raises PolicyError for an ambiguous link."""
-    links, zone = NetworkLinks(network), "UTC"
+    links = NetworkLinks(network)
     drains, failures, drain_rules = [], {}, dict[str, None]()
     by_priority = sorted(policy.rules, key=lambda rule: rule.priority)
-    for rule in by_priority:
-        for effect in rule.effects:
-            if isinstance(effect, Assignment) and effect.setting == "TimeZone":
-                zone = str(effect.value)
     for rule in policy.rules:
         for effect in rule.effects:
             if not isinstance(effect, DrainLink):
@@ -77,7 +83,9 @@ def compile_timetable(policy: Policy, network: Network, periods: Sequence[str]) 
             else:
                 drains.append(Drain(rule.name, ids, effect.window, _periods_of(rule, periods)))
     week = _week(by_priority, period_names(policy))
-    return Timetable(Calendar(zone, week, tuple(drains)), failures, tuple(drain_rules))
+    return Timetable(
+        Calendar(time_zone_of(policy), week, tuple(drains)), failures, tuple(drain_rules)
+    )
 
 
 def _periods_of(rule: Rule, periods: Sequence[str]) -> frozenset[str] | None:

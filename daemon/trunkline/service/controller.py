@@ -1,0 +1,180 @@
+"""The control loop's step, and what operators can ask of the daemon."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime
+from queue import SimpleQueue
+
+from trunkline.errors import InputError, nearest
+from trunkline.formats.atomic import check_writable, write_atomically
+from trunkline.model.units import quoted
+from trunkline.policy import Policy
+from trunkline.repository import open_repositories
+from trunkline.repository.feed import News, PolicyFeed
+from trunkline.service.config import Config
+from trunkline.service.custody import Custody
+from trunkline.service.enforced_rules import EnforcedRules
+from trunkline.service.input_files import FileWatch
+from trunkline.service.journal import Journal, Trouble
+from trunkline.service.refusals import NotFound, Refused
+from trunkline.service.runs import Runs
+from trunkline.service.schedule import Schedule
+from trunkline.service.store import files
+from trunkline.service.store.database import StorageError
+from trunkline.service.store.decisions import Decision, Kind
+from trunkline.service.store.files import StoredFile
+from trunkline.service.triggers import Trigger
+from trunkline.service.workers import Notes, Worker
+
+# Files and stores report a change at different delays, and requests come in bursts.
+_WAIT_AFTER_CHANGE_S, _WAIT_AFTER_REQUEST_S = 0.6, 0.2
+_REWRITE_AFTER_S, _LONGEST_CHECK_S = 5.0, 300.0
+
+
+def system_clock() -> datetime:
+    return datetime.now(UTC)
+
+
+class Controller:
+    """One thread calls `step`, `reconfigure` and `close`. Any thread may call the others, which
+    raise Refused, InputError or StorageError, and have stored their change when they return."""
+
+    def __init__(
+        self,
+        config: Config,
+        journal: Journal,
+        notes: Notes,
+        uptime: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self.config, self.journal, self._uptime = config, journal, uptime
+        self.custody = Custody(journal, lambda: self.config)
+        self.rules = EnforcedRules(journal)
+        self.runs = Runs(lambda: self.config, journal, self.custody, self.rules, notes)
+        self._written: StoredFile | None = None
+        self._rewrite_at_s = 0.0
+        self._scheduled_by = self.rules.good
+        self.schedule = self._new_schedule()
+        self._watch()
+        self._trigger(Trigger("start"))
+
+    def step(self) -> None:
+        """Does what is due. Raises InputError if the inputs give no plan and there is none."""
+        self.custody.follow_clock()
+        while not self._news.empty():
+            self._hear(self._news.get())
+        for path in self._files.saved(self._uptime()):
+            name = "network" if path == self.config.sources.network else "demands"
+            self._trigger(Trigger(name, wait_s=_WAIT_AFTER_CHANGE_S, outdates=True))
+        if slot := self.schedule.take_due(self.journal.clock()):
+            self._trigger(Trigger("schedule", rule=slot.rule))
+        self.runs.step(self._uptime(), expecting_more=self._files.settling)
+        if self.rules.good is not self._scheduled_by:
+            self._scheduled_by, self.schedule = self.rules.good, self._new_schedule(self.schedule)
+        self._write_plan_file()
+
+    def reconfigure(self, config: Config) -> None:
+        before, feed, self.config = self.config, self._feed, config
+        try:
+            self._watch()
+        except InputError:
+            self.config = before
+            raise
+        feed.stop.set()
+        self.journal.keep = config.keep_decisions
+        self.schedule = self._new_schedule(self.schedule)
+        self._trigger(Trigger("reload", wait_s=_WAIT_AFTER_CHANGE_S, outdates=True))
+
+    def close(self) -> None:
+        self._feed.stop.set()
+        self.runs.stop()
+
+    def request_run(self, user: str) -> int:
+        """Returns a ticket: the run has ended when `runs.last.ticket` is as high."""
+        return self._trigger(Trigger("request", user, wait_s=_WAIT_AFTER_REQUEST_S))
+
+    def rollback(self, user: str, plan: int | None = None) -> Decision:
+        decision = self.custody.rollback(user, plan)
+        self._trigger(Trigger("rollback", user, outdates=True))
+        return decision
+
+    def resume(self, user: str) -> Decision:
+        decision = self.custody.resume(user)
+        self._trigger(Trigger("resume", user))
+        return decision
+
+    def set_links(self, user: str, links: frozenset[str], *, up: bool) -> Decision:
+        view = self.custody.view
+        kept = view.waiting or view.current
+        if kept is None:
+            raise Refused("there is no plan yet, so the links are not known")
+        known = kept.plan.network.link_index.keys() | view.standing.links_down
+        for link in sorted(links - known):
+            guess = nearest(link[:200], known)
+            hint = f"did you mean {quoted(guess)}?" if guess else "a link id reads like 'A->B'"
+            raise NotFound(f"the network has no link {quoted(link)}; {hint}")
+        decision = self.custody.set_links(user, links, up)
+        self._trigger(Trigger("link", user, wait_s=_WAIT_AFTER_REQUEST_S, outdates=True))
+        return decision
+
+    def set_demands(self, user: str, content: bytes | None) -> Decision:
+        """Uses these demands instead of the configured ones, or with None those again."""
+        upload, text = None, "The configured demands hold again."
+        if content is not None:
+            upload = StoredFile.of("uploaded-demands.csv", [content])
+            task = replace(self.runs.task(self.policy), uploaded_demands=upload, in_force=None)
+            Worker(task.check, _LONGEST_CHECK_S, lambda _: None).future.result()
+            text = "Uploaded demands replace the configured ones until they are withdrawn."
+        decision = Decision(Kind.DEMANDS, text, "request", user=user)
+        with self.journal.recording() as transaction:
+            files.hold(transaction.connection, "demands", upload)
+            transaction.decisions.append(decision)
+        self._trigger(Trigger("demands", user, wait_s=_WAIT_AFTER_REQUEST_S, outdates=True))
+        return decision
+
+    @property
+    def policy(self) -> Policy:
+        return self.rules.good.policy if self.rules.good else Policy()
+
+    def _trigger(self, trigger: Trigger) -> int:
+        return self.runs.triggers.add(trigger, self._uptime())
+
+    def _watch(self) -> None:
+        sources = self.config.sources
+        stores = open_repositories(sources.policies, self.config.ldap)
+        self._files = FileWatch(filter(None, (sources.network, sources.demands)))
+        self._news: SimpleQueue[News] = SimpleQueue()
+        self._feed = PolicyFeed(stores, self._news.put)
+
+    def _hear(self, news: News) -> None:
+        if self.rules.good is None and self.custody.view.current is None:
+            # With nothing to fall back on, only a directory is worth waiting for.
+            local = (error for error in news.outages if "://" not in (error.file or ""))
+            if isinstance(fatal := news.rules or next(local, None), InputError):
+                raise fatal
+        is_first, must_run = not self.rules.heard, True
+        with suppress(StorageError):  # It has raised its alarm, and the run will try again.
+            must_run = self.rules.hear(news)
+        if must_run and not is_first:
+            self._trigger(Trigger("policy", wait_s=_WAIT_AFTER_CHANGE_S, outdates=True))
+
+    def _new_schedule(self, old: Schedule | None = None) -> Schedule:
+        new = Schedule(self.policy, self.config.interval, self.journal.clock())
+        return old if old and old.says_the_same(new) else new
+
+    def _write_plan_file(self) -> None:
+        current = self.custody.view.current
+        file = current.files["plan"] if current else None
+        if file is None or file is self._written or self._uptime() < self._rewrite_at_s:
+            return
+        sources, path = self.config.sources, self.config.plan_file
+        try:
+            check_writable(path, filter(None, (sources.network, sources.demands)))
+            write_atomically(path, file.chunks())
+        except InputError as error:
+            self._rewrite_at_s = self._uptime() + _REWRITE_AFTER_S
+            self.journal.raise_alarm(Trouble.PLAN_FILE, f"The plan file is out of date: {error}")
+        else:
+            self._written = file
+            self.journal.clear_alarm(Trouble.PLAN_FILE, "The plan file is up to date again.")

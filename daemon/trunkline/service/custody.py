@@ -1,0 +1,254 @@
+"""Decides which plan is in force. Each change is on the disk before anyone can see it."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+from trunkline.model.plan import PeriodPlan
+from trunkline.model.units import format_percent
+from trunkline.service import sentences
+from trunkline.service.config import Config
+from trunkline.service.journal import Journal, Transaction, Trouble
+from trunkline.service.kept_plan import KeptPlan
+from trunkline.service.refusals import Refused
+from trunkline.service.store import files, plans
+from trunkline.service.store.database import StorageError
+from trunkline.service.store.decisions import Decision, Kind
+from trunkline.service.store.plans import Standing
+
+
+@dataclass(frozen=True)
+class View:
+    """Immutable, so that any thread can read it without waiting."""
+
+    standing: Standing
+    current: KeptPlan | None
+    waiting: KeptPlan | None
+
+    @property
+    def configuration(self) -> PeriodPlan | None:
+        periods = self.current.plan.periods if self.current else ()
+        return next((one for one in periods if one.name == self.standing.configuration), None)
+
+
+@dataclass
+class _Change:
+    view: View
+    transaction: Transaction
+
+    def stand(self, standing: Standing, decision: Decision) -> None:
+        self.view = replace(self.view, standing=standing)
+        self.transaction.decisions.append(decision)
+
+
+class Custody:
+    """Methods raise Refused or StorageError, and then change nothing."""
+
+    def __init__(self, journal: Journal, config: Callable[[], Config]) -> None:
+        self._journal, self._config, self._lock = journal, config, threading.RLock()
+        with journal.database.reading() as connection:
+            standing = plans.read_standing(connection)
+        current, waiting = (
+            None if number is None else KeptPlan.load(journal.database, number)
+            for number in (standing.plan, standing.waiting)
+        )
+        self.view = View(standing, current, waiting)
+        self._judge_plan()
+        self.follow_clock()
+
+    def offer(self, new: KeptPlan, base: int | None, rule: str | None) -> Decision | None:
+        """Stores a plan, and applies it or lets it wait. None if `base` has left force."""
+        with self._lock:
+            current = self.view.current
+            if base != self.view.standing.plan:
+                return None
+            with self._changing() as change:
+                connection = change.transaction.connection
+                number = plans.add(connection, new.record)
+                files.attach(connection, number, new.files)
+                new = replace(new, record=replace(new.record, id=number))
+                what = sentences.describe(new.record.figures)
+                cause = ", ".join(new.record.triggers), rule, new.record.user, number
+                if why := self.why_wait(new):
+                    decision = Decision(Kind.WAITING, f"Plan {number} waits {why}: {what}", *cause)
+                    change.view = replace(change.view, waiting=new)
+                    change.stand(replace(change.view.standing, waiting=number), decision)
+                else:
+                    decision = Decision(Kind.APPLIED, f"Applied plan {number}: {what}", *cause)
+                    self._apply(change, new, decision)
+                before = current.plan if current else None
+                change.transaction.decisions.extend(
+                    sentences.rule_decisions(number, new.plan, before)
+                )
+            return decision
+
+    def why_wait(self, plan: KeptPlan) -> str | None:
+        """Words such as `for approval`, or None if the plan may come into force by itself."""
+        standing = self.view.standing
+        if standing.paused:
+            return "while changes are paused"
+        if standing.held:
+            return f"while plan {standing.plan} is held after a rollback"
+        return self._why_approve(plan)
+
+    def withdraw(self, decision: Decision) -> None:
+        """Drops the waiting plan."""
+        with self._changing() as change:
+            change.view = replace(change.view, waiting=None)
+            change.stand(replace(change.view.standing, waiting=None), decision)
+
+    def approve(self, user: str, number: int | None = None) -> Decision:
+        """With a `number`, only that plan, so that nobody approves one that they have not seen."""
+        with self._changing() as change:
+            waiting, standing = change.view.waiting, change.view.standing
+            if waiting is None:
+                raise Refused("no plan is waiting")
+            if number not in (None, standing.waiting):
+                raise Refused(f"plan {standing.waiting} is waiting, and not plan {number}")
+            if standing.paused or standing.held:
+                raise Refused(
+                    f"plan {standing.waiting} waits {self.why_wait(waiting)}; resume first"
+                )
+            text = f"Applied plan {standing.waiting}: {sentences.describe(waiting.record.figures)}"
+            decision = Decision(Kind.APPLIED, text, "approval", user=user, plan=standing.waiting)
+            self._apply(change, waiting, decision)
+        return decision
+
+    def rollback(self, user: str, number: int | None = None) -> Decision:
+        """Works during a pause too, since that is when it is needed."""
+        current = self.view.current
+        if number is None and current:
+            number = current.record.replaced
+        if number is None:
+            raise Refused("there is no earlier plan")
+        earlier = KeptPlan.load(self._journal.database, number)
+        if earlier.record.applied_at is None:
+            raise Refused(f"plan {number} was never in force")
+        with self._changing() as change:
+            standing = change.view.standing
+            kept = plans.find(change.transaction.connection, number)
+            if change.view.current is not current or kept is None:
+                raise Refused("another plan has just come into force; look at it and try again")
+            text = f"Rolled back from plan {standing.plan} to plan {number}, held until resumed."
+            if down := _used_but_down(earlier, standing):
+                text += f" It puts traffic on {', '.join(down)}, which is down."
+            decision = Decision(Kind.ROLLED_BACK, text, "request", user=user, plan=number)
+            change.view = replace(change.view, standing=replace(standing, held=True))
+            self._apply(change, earlier, decision)
+        return decision
+
+    def pause(self, user: str) -> Decision:
+        text = f"Paused: plan {self.view.standing.plan} stays as it is until resumed."
+        with self._changing() as change:
+            number = change.view.standing.plan
+            text = text if number else "Paused: no plan is applied until resumed."
+            decision = Decision(Kind.PAUSED, text, "request", user=user, plan=number)
+            change.stand(replace(change.view.standing, paused=True), decision)
+        return decision
+
+    def resume(self, user: str) -> Decision:
+        """Ends a pause and a hold. The next run applies a waiting plan, if it is still current."""
+        decision = Decision(Kind.RESUMED, "Resumed: plans apply again.", "request", user=user)
+        with self._changing() as change:
+            change.stand(replace(change.view.standing, paused=False, held=False), decision)
+        self.follow_clock()
+        return decision
+
+    def apply_waiting(self, trigger: str, user: str | None) -> Decision | None:
+        """If what it waited for is over."""
+        with self._lock:
+            waiting = self.view.waiting
+            if waiting is None or self.why_wait(waiting):
+                return None
+            number, what = waiting.record.id, sentences.describe(waiting.record.figures)
+            decision = Decision(
+                Kind.APPLIED, f"Applied plan {number}: {what}", trigger, None, user, number
+            )
+            with self._changing() as change:
+                self._apply(change, waiting, decision)
+            return decision
+
+    def set_links(self, user: str, links: frozenset[str], up: bool) -> Decision:
+        text = f"Marked {', '.join(sorted(links))} as {'up' if up else 'down'}."
+        decision = Decision(Kind.LINK, text, "request", user=user)
+        with self._changing() as change:
+            standing = change.view.standing
+            down = standing.links_down - links if up else standing.links_down | links
+            change.stand(replace(standing, links_down=down), decision)
+        return decision
+
+    def follow_clock(self) -> None:
+        """Puts the configuration for the present time in force."""
+        with self._lock:
+            current, standing = self.view.current, self.view.standing
+            if current is None or standing.paused:
+                return
+            due = current.plan.configuration_at(self._journal.clock())
+            if due.name == standing.configuration:
+                return
+            switched = replace(standing, configuration=due.name)
+            decision = sentences.switch(
+                current.record.id, current.plan, standing.configuration, due
+            )
+            try:
+                with self._changing() as change:
+                    change.stand(switched, decision)
+            except StorageError:
+                # A drain must start on time even so, and a restart would derive it again.
+                self.view = replace(self.view, standing=switched)
+                self._journal.note(decision)
+
+    def _why_approve(self, plan: KeptPlan) -> str | None:
+        config, current, moved = self._config(), self.view.current, plan.record.figures.moved_share
+        if current and current.files["plan"].digest == plan.files["plan"].digest:
+            return None
+        if config.approval == "always":
+            return "for approval"
+        if config.approval != "never" and moved > config.approval:
+            return (
+                f"for approval, as it moves over {format_percent(config.approval)} of the traffic"
+            )
+        return None
+
+    def _apply(self, change: _Change, kept: KeptPlan, decision: Decision) -> None:
+        now, current = self._journal.clock(), change.view.current
+        if kept.record.applied_at is None:
+            replaced = current.record.id if current else None
+            if current and current.files["plan"].digest == kept.files["plan"].digest:
+                replaced = current.record.replaced
+            kept = replace(kept, record=replace(kept.record, applied_at=now, replaced=replaced))
+            plans.mark_applied(change.transaction.connection, kept.record)
+        standing = replace(
+            change.view.standing,
+            plan=kept.record.id,
+            waiting=None,
+            configuration=kept.plan.configuration_at(now).name,
+        )
+        change.view = View(standing, kept, None)
+        change.transaction.decisions.append(decision)
+
+    @contextmanager
+    def _changing(self) -> Iterator[_Change]:
+        with self._lock:
+            before = self.view
+            with self._journal.recording() as transaction:
+                change = _Change(before, transaction)
+                yield change
+                plans.write_standing(transaction.connection, change.view.standing)
+                plans.prune(transaction.connection, self._config().keep_plans)
+            self.view = change.view
+            if self.view.current is not before.current:
+                self._judge_plan()
+
+    def _judge_plan(self) -> None:
+        if self.view.current and (text := sentences.shortcomings(self.view.current.plan)):
+            self._journal.raise_alarm(Trouble.PLAN, text)
+        else:
+            self._journal.clear_alarm(Trouble.PLAN, "All demand is placed, and no rule fails.")
+
+
+def _used_but_down(kept: KeptPlan, standing: Standing) -> list[str]:
+    index, periods = kept.plan.network.link_index, kept.plan.periods
+    down = sorted(standing.links_down & index.keys())
+    return [link for link in down if any(one.links.load[index[link]] > 0 for one in periods)]

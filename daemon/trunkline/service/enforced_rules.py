@@ -1,0 +1,88 @@
+"""The policy in force, and a newer one until a run has shown that it suits the network."""
+
+import json
+
+from trunkline.errors import InputError
+from trunkline.model.wording import counted
+from trunkline.policy.fingerprints import fingerprints
+from trunkline.policy.vocabulary import Consumer
+from trunkline.repository.feed import News, Rules
+from trunkline.service.journal import Journal, Trouble
+from trunkline.service.store import files
+from trunkline.service.store.decisions import Decision, Kind
+from trunkline.service.store.files import StoredFile
+
+_FORMAT = 1
+_KEPT = "The last good policy stays in force"
+
+
+def as_file(rules: Rules) -> StoredFile:
+    texts = [{"file": file, "text": text} for text, file in rules.texts]
+    return StoredFile.of("policy.json", [json.dumps({"format": _FORMAT, "files": texts}).encode()])
+
+
+def texts_of(file: StoredFile) -> list[tuple[str, str]]:
+    return [(one["text"], one["file"]) for one in json.loads(file.content())["files"]]
+
+
+class EnforcedRules:
+    """The good policy is kept in the state, so that the daemon can start without its stores."""
+
+    def __init__(self, journal: Journal) -> None:
+        self._journal = journal
+        self.good: Rules | None = None
+        self.candidate: Rules | None = None
+        self.heard = False
+        """Whether the stores have answered or failed since the start."""
+        with journal.database.reading() as connection:
+            cached = files.held(connection, "policy")
+        if cached:
+            try:
+                self.good = Rules.of(texts_of(cached))
+            except InputError as error:
+                journal.raise_alarm(Trouble.POLICY, f"The cached policy cannot be used: {error}")
+
+    def hear(self, news: News) -> bool:
+        """Returns whether dimensioning must run."""
+        journal, first, self.heard = self._journal, not self.heard, True
+        if news.outages:
+            text = f"{_KEPT}, since a store cannot be read: {news.outages[0]}"
+            journal.raise_alarm(Trouble.POLICY_SOURCE, text)
+        else:
+            journal.clear_alarm(Trouble.POLICY_SOURCE, "The policy can be read again.")
+        rules = news.rules
+        if isinstance(rules, InputError):
+            self.candidate = None
+            self.refuse(str(rules))
+        elif rules is not None and rules is not self.candidate:
+            if self.good is None or Consumer.DIMENSIONING in _reloading(self.good, rules):
+                self.candidate = rules
+                return True
+            was_trying, self.candidate = self.candidate is not None, rules
+            self.accept(rules)
+            return first or was_trying
+        return first
+
+    def accept(self, rules: Rules) -> None:
+        """Raises StorageError, and the rules then stay a candidate."""
+        if self.good is None or self.good.revision != rules.revision:
+            consumers = ", ".join(_reloading(self.good, rules)) or "nothing"
+            count = counted(len(rules.policy.rules), "rule")
+            text = f"Policy {rules.revision} is in force, with {count}. It reloads {consumers}."
+            with self._journal.recording() as transaction:
+                files.hold(transaction.connection, "policy", as_file(rules))
+                transaction.decisions.append(Decision(Kind.POLICY, text, "policy"))
+        self.good = rules
+        if self.candidate is rules:
+            self.candidate = None
+            self._journal.clear_alarm(Trouble.POLICY, "The policy is valid again.")
+
+    def refuse(self, why: str) -> None:
+        self._journal.raise_alarm(Trouble.POLICY, f"{_KEPT}, since the new one is refused: {why}")
+
+
+def _reloading(old: Rules | None, new: Rules) -> list[Consumer]:
+    if old is None:
+        return sorted({Consumer.DIMENSIONING, *(rule.consumer for rule in new.policy.rules)})
+    before = fingerprints(old.policy)
+    return [one for one, digest in fingerprints(new.policy).items() if digest != before[one]]

@@ -1,0 +1,182 @@
+"""One dimensioning run, as a worker process carries it out: read, solve and compare."""
+
+import hashlib
+import json
+import tempfile
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+
+from trunkline import __version__
+from trunkline.configurations import configure
+from trunkline.errors import InputError
+from trunkline.formats.inputs import read_inputs
+from trunkline.formats.plan_file import plan_chunks
+from trunkline.model.demands import Demands
+from trunkline.model.difference import compare_plans
+from trunkline.model.network import Network
+from trunkline.model.plan import Outcome, Plan
+from trunkline.planning import make_plan
+from trunkline.policy import Policy
+from trunkline.policy.diagnostics import PolicyError
+from trunkline.policy.fingerprints import fingerprints
+from trunkline.policy.vocabulary import Consumer
+from trunkline.service.input_files import read_whole
+from trunkline.service.store.files import Role, StoredFile
+from trunkline.service.store.plans import Figures
+from trunkline.service.workers import Notes
+from trunkline.sources import Sources
+
+
+@dataclass(frozen=True)
+class Inputs:
+    network: Network
+    demands: Demands
+    files: dict[Role, StoredFile]
+
+
+@dataclass(frozen=True)
+class Made:
+    plan: Plan
+    files: dict[Role, StoredFile]
+    """The plan file, and the network and demands that it was made from."""
+    figures: Figures
+    links_down: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Result:
+    basis: str
+    made: Made | None
+    """None if a known plan has this basis."""
+    refusal: str | None
+    """Why the new policy does not suit the network, so that the fallback was used."""
+
+
+@dataclass(frozen=True)
+class PlanningTask:
+    sources: Sources
+    uploaded_demands: StoredFile | None
+    policy: Policy
+    fallback: Policy | None
+    links_down: frozenset[str]
+    in_force: Plan | None
+    earlier_files: dict[Role, StoredFile]
+    """Those behind the plan in force."""
+    known_bases: frozenset[str]
+    now: datetime
+
+    def __call__(self, notes: Notes) -> Result:
+        inputs = self.read(notes)
+        try:
+            return self._plan(inputs, self.policy, notes)
+        except PolicyError as error:
+            if self.fallback is None:
+                raise
+            return replace(self._plan(inputs, self.fallback, notes), refusal=str(error))
+
+    def check(self, notes: Notes) -> None:
+        """Raises what a run would raise, without solving."""
+        inputs = self.read(notes)
+        configure(inputs.network, inputs.demands, self.policy)
+
+    def read(self, notes: Notes) -> Inputs:
+        """The files that are kept are exactly those that were parsed."""
+        sources, upload = self.sources, self.uploaded_demands
+        paths: dict[Role, Path] = {"network": sources.network}
+        if sources.demands and not upload:
+            paths["demands"] = sources.demands
+        contents = {role: read_whole(paths[role], self.earlier_files.get(role)) for role in paths}
+        network, demands = _parse(sources, upload, notes)
+        for role, path in paths.items():
+            if read_whole(path, None) != contents[role]:
+                raise InputError("changed while it was read; it will be read again", str(path))
+        if not len(demands.rows):
+            message = "has no demands, so it may be half saved"
+            advice = "for a plan without LSPs, keep one row with a bandwidth of 0"
+            name = upload.name if upload else str(sources.demands or sources.network)
+            raise InputError(f"{message}; {advice}", name)
+        files = {role: StoredFile.of(path.name, [contents[role]]) for role, path in paths.items()}
+        if upload:
+            files["demands"] = upload
+        return Inputs(network, demands, files)
+
+    def _plan(self, inputs: Inputs, policy: Policy, notes: Notes) -> Result:
+        # A link may have left the network while it was down.
+        down = tuple(sorted(self.links_down & inputs.network.link_index.keys()))
+        facts = [
+            __version__,
+            [file.digest for file in inputs.files.values()],
+            self.sources.default_capacity_mbps,
+            fingerprints(policy)[Consumer.DIMENSIONING],
+            down,
+        ]
+        basis = hashlib.sha256(json.dumps(facts).encode()).hexdigest()
+        if basis in self.known_bases:
+            return Result(basis, None, None)
+        plan = make_plan(
+            inputs.network,
+            inputs.demands,
+            policy,
+            failed_links=down,
+            in_force=self.in_force,
+            not_before=self.now,
+            notes=notes,
+        )
+        files = dict(inputs.files)
+        files["plan"] = StoredFile.of("plan.json", plan_chunks(plan))
+        return Result(basis, Made(plan, files, figures_of(plan, self.in_force), down), None)
+
+
+def _parse(sources: Sources, upload: StoredFile | None, notes: Notes) -> tuple[Network, Demands]:
+    with ExitStack() as stack:
+        demands = sources.demands
+        if upload:
+            demands = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "upload.csv"
+            demands.write_bytes(upload.content())
+
+        def as_known(text: str) -> str:
+            return text.replace(str(demands), upload.name) if upload else text
+
+        try:
+            network, forecast = read_inputs(
+                sources.network,
+                demands,
+                default_capacity_mbps=sources.default_capacity_mbps,
+                notes=lambda note: notes(as_known(note)),
+            )
+        except InputError as error:
+            message = as_known(error.message)
+            if "--default-capacity" in message:
+                message += "; the daemon takes default_capacity in trunkline.toml"
+            raise InputError(message, error.file and as_known(error.file), error.line) from None
+    periods = (replace(one, file=one.file and as_known(one.file)) for one in forecast.periods)
+    return network, replace(forecast, periods=tuple(periods))
+
+
+def figures_of(plan: Plan, before: Plan | None) -> Figures:
+    summaries = [period.summary for period in plan.periods]
+    gaps = [summary.gap for summary in summaries if summary.gap is not None]
+    rules = (rule for period in plan.periods for rule in period.rules)
+    figures = Figures(
+        lsps=max(len(period.lsps) for period in plan.periods),
+        max_utilization=max(summary.max_utilization for summary in summaries),
+        baseline_max_utilization=max(summary.baseline_max_utilization for summary in summaries),
+        gap=max(gaps) if len(gaps) == len(summaries) else None,
+        unplaced_mbps=max(summary.unplaced_mbps for summary in summaries),
+        failed_rules=len({rule.name for rule in rules if rule.outcome is Outcome.FAILED}),
+    )
+    if before is None:
+        return replace(figures, lsps_added=figures.lsps)
+    totals = [comparison.totals for comparison in compare_plans(before, plan).comparisons]
+    if not totals:  # No configuration has a counterpart, so all of the traffic may move.
+        return replace(figures, lsps_added=figures.lsps, moved_share=1.0)
+    return replace(
+        figures,
+        lsps_added=max(one.lsps_added for one in totals),
+        lsps_removed=max(one.lsps_removed for one in totals),
+        lsps_resized=max(one.lsps_resized for one in totals),
+        moved_mbps=max(one.moved_mbps for one in totals),
+        moved_share=max(one.moved_share for one in totals),
+    )
