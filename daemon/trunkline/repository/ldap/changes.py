@@ -1,6 +1,6 @@
 """The fewest writes that turn the stored entries into those of some groups."""
 
-from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
@@ -13,16 +13,20 @@ from trunkline.repository.ldap.entries import (
     HEAD,
     LINKS,
     OPERATIONAL,
+    REMOVED,
+    RULE,
+    STANDALONE,
     Attributes,
     Entry,
     child_dn,
     numbered,
     parent_key,
 )
+from trunkline.repository.ldap.ordering import spaced
 from trunkline.repository.ldap.tree import census, stamp
 from trunkline.repository.store import Groups
 
-_ORDER_STEP = 1_000_000
+_MARKABLE = "trunklineElementAuxClass"
 _NOT_CONTENT = {*ANNOTATIONS, OPERATIONAL, "trunklineStamp"}
 
 
@@ -80,14 +84,10 @@ def changes(
 ) -> list[Change]:
     """In an order that a server accepts. The head comes first, so a lost race ends at once."""
     head, *entries = wanted.values()
-    gone: dict[str, Entry] = {}
-    for key in sorted(stored, key=len):
-        # An entry cannot change its structural class, and cannot go before its children.
-        if key not in wanted or parent_key(key) in gone or not _same_kind(stored[key], wanted[key]):
-            gone[key] = stored[key]
     writes, result = [], []
     for entry in entries:
-        old = None if entry.key in gone else stored.get(entry.key)
+        if old := stored.get(entry.key):
+            entry = _with_structure_of(old, entry)
         if old and Change(old, entry).replaced().keys() <= _NOT_CONTENT:
             result.append(old)
         else:
@@ -99,37 +99,29 @@ def changes(
         trunklineCensus=census(result, head.dn),
         trunklineDigest=digest,
     )
-    deletions = [Change(entry, None) for entry in reversed(gone.values())]
-    return [Change(stored.get(head.key), head), *deletions, *writes]
+    return [Change(stored.get(head.key), head), *writes, *_removals(stored, wanted)]
 
 
-def spaced(before: Sequence[int | None]) -> list[int]:
-    """Rising numbers that keep most of those before, so that a new rule moves no other."""
-    runs: list[tuple[int, ...]] = []
-    previous: dict[int, int] = {}
-    for index, number in enumerate(before):
-        if number is not None and abs(number) < 2**62:
-            length = bisect_left(runs, (number,))
-            previous[index] = runs[length - 1][1] if length else -1
-            runs[length : length + 1] = [(number, index)]
-    fresh = [_ORDER_STEP * (index + 1) for index in range(len(before))]
-    if not runs:
-        return fresh
-    # Walks the longest rising run backwards, and fills the gap before each of its members.
-    high, end = runs[-1]
-    orders = [high + _ORDER_STEP * (index - end) for index in range(len(before))]
-    while end >= 0:
-        start = previous[end]
-        low = before[start] if start >= 0 else None
-        step = _ORDER_STEP if low is None else (orders[end] - low) // (end - start)
-        if not step:
-            return fresh
-        for index in range(start + 1, end):
-            orders[index] = orders[end] - step * (end - index)
-        if low is not None:
-            orders[start] = low
-        end = start
-    return orders
+def _removals(stored: Mapping[str, Entry], wanted: Mapping[str, Entry]) -> Iterator[Change]:
+    """slapd 2.5 fails a transaction that deletes an entry's last child (MDB_NOTFOUND).
+
+    Such a child and the entries above it are marked instead, and deleted after the commit.
+    """
+    children = Counter(map(parent_key, {*stored, *wanted}))
+    for key in sorted(stored.keys() - wanted.keys(), key=lambda key: (-len(key), key)):
+        old = stored[key]
+        if not children[key] and children[parent_key(key)] > 1:
+            children[parent_key(key)] -= 1
+            yield Change(old, None)
+            continue
+        classes, kept = old.attributes["objectClass"], old.attributes
+        if classes[0] == RULE.classes[0]:
+            # So that no other reader finds a rule or a group here in the meantime.
+            classes, kept = classes[:1], {}
+        if "trunklineStamp" not in kept and _MARKABLE.lower() not in map(str.lower, classes):
+            classes = [*classes, _MARKABLE]
+        marked = kept | {"objectClass": classes, "trunklineStamp": [REMOVED]}
+        yield Change(old, Entry(old.dn, marked))
 
 
 def _distinct(names: Sequence[str], parent: str) -> Iterator[str]:
@@ -146,8 +138,15 @@ def _with(entry: Entry, **values: str) -> Entry:
     return Entry(entry.dn, entry.attributes | {name: [value] for name, value in values.items()})
 
 
-def _same_kind(old: Entry, new: Entry) -> bool:
-    return new.get("objectClass").lower() in _as_set("objectClass", old.attributes["objectClass"])
+def _with_structure_of(old: Entry, new: Entry) -> Entry:
+    """An entry cannot change its structural class."""
+    structural, *others = new.attributes["objectClass"]
+    for name in old.attributes["objectClass"]:
+        if name.lower() == structural.lower():
+            return new
+        if name.lower() in STANDALONE and structural == RULE.classes[0]:
+            return Entry(new.dn, new.attributes | {"objectClass": [name, *others]})
+    raise old.fault(f"a {structural} belongs here", "delete the entry and the link to it")
 
 
 def _as_set(attribute: str, values: list[str]) -> set[str]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from trunkline.errors import InputError
@@ -12,7 +13,7 @@ from trunkline.repository.ldap.entries import Entry, printable
 from trunkline.repository.ldap.link import Link
 from trunkline.repository.ldap.searching import Scope, search
 from trunkline.repository.ldap.snapshots import SnapshotReader
-from trunkline.repository.ldap.transaction import transact
+from trunkline.repository.ldap.transaction import sweep, transact
 from trunkline.repository.ldap.tree import Tree
 from trunkline.repository.ldap.url import Url
 from trunkline.repository.store import Groups, Revision, Snapshot, Unavailable
@@ -56,7 +57,11 @@ def commit(
     new.append((revision, content))
     writes = changes(stored, wanted, revision.number, revisions.digest_of(content))
     writes += revisions.recording(link, url.history, kept, new)
+    sweep(link, head_dn)
     transact(link, [*creation, *writes], revision.number)
+    # The commit stands. Readers skip what is left, and the next commit sweeps it.
+    with suppress(Unavailable):
+        sweep(link, head_dn)
     return revision
 
 

@@ -25,9 +25,15 @@ ANNOTATIONS = frozenset(
     {
         *("cn", "dlmCaption", "dlmDescription", "orderedCimKeys", "pcimKeywords", "pcimRuleUsage"),
         *("pcimConditionName", "pcimActionName", "pcimValidityConditionName"),
+        "pcimPolicyInstanceName",
     }
 )
 """They change no rule's meaning, so other tools may set them and a commit leaves them alone."""
+STANDALONE = frozenset({"pcimruleinstance", "pcimgroupinstance"})
+"""What other tools may use where we attach an auxiliary class to a pcimPolicyInstance."""
+REMOVED = "removed"
+"""The stamp of an entry that no longer counts, and is about to be deleted."""
+PRESENT = f"(!(trunklineStamp={REMOVED}))"
 _SUPERCLASSES = ("top", "dlm1ManagedElement", "pcimPolicy")
 _PLAIN = re.compile(r"[a-z0-9][a-z0-9._-]{0,63}")
 _NUMBERED = re.compile(r"\{([0-9]{1,9})\}(.*)", re.DOTALL)
@@ -95,6 +101,8 @@ class Kind:
         classes = entry.attributes.get("objectClass", [])
         unknown = sorted(entry.attributes.keys() - self._attributes)
         if classes != self.classes:
+            if not STANDALONE.isdisjoint(map(str.lower, classes)):
+                classes = [self.classes[0], *classes]
             if self.classes[0].lower() not in map(str.lower, classes):
                 message = f"{self.title} must be a {self.classes[0]}"
                 raise entry.fault(message, "delete the entry and the link to it")
@@ -112,15 +120,18 @@ HEAD = Kind(
 )
 GROUP = Kind(
     "a group",
-    "pcimGroupInstance pcimGroup pcimRuleContainmentAuxClass trunklineElementAuxClass",
+    "pcimPolicyInstance pcimGroup pcimGroupAuxClass pcimRuleContainmentAuxClass "
+    "trunklineElementAuxClass",
     "pcimGroupName pcimRulesAuxContainedSet trunklineCommentBelow",
+    implied="pcimGroupInstance",
 )
 RULE = Kind(
     "a rule",
-    "pcimRuleInstance pcimRule trunklineElementAuxClass",
+    "pcimPolicyInstance pcimRule pcimRuleAuxClass trunklineElementAuxClass",
     "pcimRuleName pcimRuleEnabled pcimRulePriority pcimRuleConditionListType pcimRuleConditionList "
     "pcimRuleActionList pcimRuleValidityPeriodList pcimRuleMandatory pcimRuleSequencedActions "
     "trunklineOrder trunklineSpelling trunklineCommentAbove trunklineCommentBeside",
+    implied="pcimRuleInstance",
 )
 _TEST = (
     "pcimConditionNegated trunklineTerm trunklineOperator trunklineValue trunklineDuration "

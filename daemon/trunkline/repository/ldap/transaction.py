@@ -6,8 +6,9 @@ from ldap3.core import results
 
 from trunkline.repository.ldap import ber
 from trunkline.repository.ldap.changes import Change
-from trunkline.repository.ldap.entries import OPERATIONAL, Attributes
+from trunkline.repository.ldap.entries import OPERATIONAL, REMOVED, Attributes
 from trunkline.repository.ldap.link import Link, Refused, check_result, decoding
+from trunkline.repository.ldap.searching import Scope, search
 from trunkline.repository.store import ChangedMeanwhile, Unavailable
 
 _START, _MEMBER, _END = (f"1.3.6.1.1.21.{number}" for number in (1, 2, 3))
@@ -58,6 +59,19 @@ def transact(link: Link, changes: Sequence[Change], revision: int) -> None:
             f"all of the change was written or none; run `trunkline policy history` and see "
             f"whether revision {revision} is yours"
         ) from None
+
+
+def sweep(link: Link, head_dn: str) -> None:
+    """Deletes the entries that are marked as removed, unless another writer gets there first."""
+    marked = search(link, head_dn, Scope.SUBTREE, (OPERATIONAL,), f"(trunklineStamp={REMOVED})")
+    for entry in sorted(marked, key=lambda entry: -len(entry.dn)):
+        change = Change(entry, None)
+        try:
+            with decoding():
+                check_result(link.request(_operation(change), *_assertion(change))[1])
+        except Refused as refusal:
+            if refusal.code not in _LOST_RACE:
+                raise
 
 
 def _operation(change: Change) -> bytes:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from threading import Event
 
 from trunkline.repository.ldap import ber
-from trunkline.repository.ldap.entries import OPERATIONAL
+from trunkline.repository.ldap.entries import OPERATIONAL, PRESENT
 from trunkline.repository.ldap.link import (
     ENTRY,
     INTERMEDIATE,
@@ -17,7 +17,7 @@ from trunkline.repository.ldap.link import (
     decoding,
 )
 from trunkline.repository.ldap.mirror import Mirror
-from trunkline.repository.ldap.searching import EVERYTHING, Scope, search_request
+from trunkline.repository.ldap.searching import Scope, search_request
 from trunkline.repository.store import Unavailable
 
 _SYNC, _STATE, _DONE = (f"1.3.6.1.4.1.4203.1.9.1.{number}" for number in (1, 2, 3))
@@ -43,7 +43,7 @@ def _subscribe(link: Link, head_dn: str) -> bool:
 
     def request(scope: Scope, mode: int, *cookie: bytes) -> tuple[bytes, bytes]:
         value = ber.sequence(ber.integer(mode, ber.ENUMERATED), *map(ber.string, cookie))
-        return search_request(head_dn, scope, EVERYTHING, (OPERATIONAL,)), ber.control(_SYNC, value)
+        return search_request(head_dn, scope, PRESENT, (OPERATIONAL,)), ber.control(_SYNC, value)
 
     with decoding():
         _, done = link.request(*request(Scope.BASE, _REFRESH_ONLY))
