@@ -1,0 +1,41 @@
+"""What routes work with, and how they ask for it."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+from fastapi import Depends, Request
+
+from trunkline.service.api.keyring import Keyring
+from trunkline.service.api.lanes import Lane
+from trunkline.service.controller import Controller
+from trunkline.service.runs import LONGEST_RUN_S
+from trunkline.service.store import files
+
+
+class Backend:
+    def __init__(self, controller: Controller, metrics: Callable[[], bytes]) -> None:
+        self.controller, self.metrics = controller, metrics
+        self.database = controller.journal.database
+        self.keyring = Keyring(controller.journal)
+        self.comparisons = Lane("comparison", queue=8)
+        self.checks = Lane("check", queue=4)
+        self.uploads = Lane("change of the demands", queue=4)
+        self.what_ifs = Lane("what-if", queue=0, limit_s=LONGEST_RUN_S)
+        with self.database.reading() as connection:
+            self.demands_uploaded = files.held(connection, "demands") is not None
+            """Kept here, so that the status needs no database."""
+
+
+# These are async because FastAPI would hand a plain function to a thread.
+async def _backend(request: Request) -> Backend:
+    backend: Backend = request.app.state.backend
+    return backend
+
+
+async def _user(request: Request) -> str:
+    return str(request.user)
+
+
+Daemon = Annotated[Backend, Depends(_backend)]
+User = Annotated[str, Depends(_user)]
+"""The name of the request's token."""

@@ -1,0 +1,99 @@
+"""Runs uvicorn in a thread of the daemon."""
+
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from ipaddress import ip_address
+from pathlib import Path
+
+import uvicorn
+
+from trunkline.errors import InputError
+from trunkline.formats.atomic import write_atomically
+from trunkline.service.api.app import make_app
+from trunkline.service.api.backend import Backend
+from trunkline.service.api.listener import Connection, listen, tls_context, url_of
+from trunkline.service.controller import Controller
+from trunkline.service.logs import Logger
+
+_GRACE_S, _LONGEST_STOP_S = 1, 3
+_HEADERS = [("X-Content-Type-Options", "nosniff"), ("Cache-Control", "private, no-cache")]
+
+
+@contextmanager
+def running(controller: Controller, metrics: Callable[[], bytes], log: Logger) -> Iterator[str]:
+    settings, folder = controller.config.api, controller.config.state_directory
+    tls = tls_context(settings.certificate, settings.key) if settings.certificate else None
+    with ExitStack() as stack:
+        listener = stack.enter_context(listen(settings.host, settings.port))
+        if not tls and not ip_address(listener.getsockname()[0]).is_loopback:
+            log.warning(
+                f"The API listens on {settings.host} without TLS, so tokens travel in clear."
+            )
+        backend = Backend(controller, metrics)
+        try:
+            backend.keyring.follow_first_file(folder)
+        except InputError as error:
+            log.error(f"There is no admin token until the next start: {error}")
+        config = uvicorn.Config(
+            make_app(backend, log),
+            loop="asyncio",
+            http=Connection,
+            ws="none",
+            lifespan="off",
+            workers=1,
+            log_config=None,
+            access_log=False,
+            proxy_headers=False,
+            server_header=False,
+            headers=_HEADERS,
+            timeout_graceful_shutdown=_GRACE_S,
+        )
+        config.load()
+        config.ssl = tls
+        server = uvicorn.Server(config)
+        stack.enter_context(_passing_on_errors(server, log))
+        # The socket listens already, so early clients wait in its queue.
+        thread = threading.Thread(target=server.run, args=([listener],), name="api", daemon=True)
+        thread.start()
+        try:
+            with _announcing(url := url_of(listener, tls=bool(tls)), folder / "api.url", log):
+                yield url
+        finally:
+            server.should_exit = True
+            thread.join(_LONGEST_STOP_S)
+
+
+@contextmanager
+def _announcing(url: str, path: Path, log: Logger) -> Iterator[None]:
+    with suppress(OSError):  # On a full disk, what a killed daemon left makes room for the new one.
+        path.unlink()
+    try:
+        write_atomically(path, [f"{url}\n".encode()])
+    except InputError as error:
+        log.warning(f"Client commands need --url {url}, because {error}")
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            path.unlink()
+
+
+@contextmanager
+def _passing_on_errors(server: uvicorn.Server, log: Logger) -> Iterator[None]:
+    """The libraries' warnings are about clients' mistakes, with which anyone could fill the log."""
+
+    class Handler(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            if not server.should_exit:
+                log.error(f"HTTP server: {record.getMessage().strip()}", exc_info=record.exc_info)
+
+    handler, loggers = Handler(logging.ERROR), list(map(logging.getLogger, ("uvicorn", "asyncio")))
+    for logger in loggers:
+        logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.removeHandler(handler)
