@@ -1,15 +1,16 @@
 """`trunkline run`"""
 
-import sys
+import faulthandler
 from pathlib import Path
 
 import click
 
 from trunkline.cli.options import FILE
+from trunkline.cli.terminal import show, tell
 
+_STANDARD_ERROR = 2
 
-@click.command()
-@click.option(
+site_option = click.option(
     "-c",
     "--config",
     type=FILE,
@@ -18,13 +19,44 @@ from trunkline.cli.options import FILE
     show_default=True,
     help="The site's configuration.",
 )
-def run(config: Path) -> None:
+
+
+@click.command()
+@site_option
+@click.option(
+    "--listen",
+    metavar="HOST:PORT",
+    help="Where the API listens, whatever the configuration says. Port 0 takes a free one.",
+)
+@click.option("--check", is_flag=True, help="Only check the configuration and the inputs.")
+def run(config: Path, listen: str | None, check: bool) -> None:
     """Keep a site planned, until stopped.
 
-    Dimensions at the start and then at the configured interval, and writes each plan to plan.json
-    in the state directory. Ctrl-C or SIGTERM stops it.
+    Dimensions on schedule, on request and when an input changes, and serves the API. SIGHUP reloads
+    the configuration. Ctrl-C or SIGTERM stops it.
     """
-    from trunkline.service.daemon import serve
-    from trunkline.service.logs import make_logger
+    from trunkline.service.listen import parse_listen
 
-    serve(config, make_logger(sys.stderr))
+    try:
+        address = None if listen is None else parse_listen(listen)
+    except ValueError as error:
+        raise click.BadParameter(str(error), param_hint="--listen") from None
+    if check:
+        return _check(config)
+
+    from trunkline.service.daemon import serve
+    from trunkline.service.logs import logging_to
+
+    # The watchdog ends a hung daemon with SIGABRT, and the stacks then show where it hung.
+    faulthandler.enable(_STANDARD_ERROR)
+    with logging_to(_STANDARD_ERROR) as log:
+        return serve(config, address, log)
+
+
+def _check(config: Path) -> None:
+    from trunkline.model.wording import counted
+    from trunkline.service.config import read_config
+    from trunkline.service.dry_run import check_site
+
+    policy = check_site(read_config(config), tell)
+    show(f"{config} and its inputs are valid, with {counted(len(policy.rules), 'rule')}.")

@@ -81,7 +81,7 @@ def _replace(target: Path, chunks: Iterable[bytes]) -> None:
     finally:
         with suppress(OSError):
             temporary.unlink()
-    _sync_folder(target.parent)
+    sync_folder(target.parent)
 
 
 def _inherit_access(descriptor: int, replaced: Path) -> None:
@@ -92,7 +92,7 @@ def _inherit_access(descriptor: int, replaced: Path) -> None:
         os.fchown(descriptor, old.st_uid, old.st_gid)
 
 
-def _sync_folder(folder: Path) -> None:
+def sync_folder(folder: Path) -> None:
     # The file is in place by now, and some file systems cannot sync a folder.
     with suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)

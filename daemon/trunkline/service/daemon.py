@@ -1,76 +1,90 @@
-"""The daemon's life: start, the control loop, signals, reload and stop."""
+"""The daemon's life: start, reload and stop."""
 
-import signal
-from contextlib import ExitStack, closing, suppress
+import os
+from collections.abc import Callable
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
-from queue import Empty, SimpleQueue
 
 from trunkline import __version__
 from trunkline.errors import InputError
+from trunkline.service import systemd
+from trunkline.service.api import serving
 from trunkline.service.config import Config, read_config
 from trunkline.service.controller import Controller, system_clock
 from trunkline.service.journal import Journal, Trouble
+from trunkline.service.listen import Address
 from trunkline.service.logs import Logger
-from trunkline.service.store.database import DATABASE_NAME, Database, StorageError
+from trunkline.service.loop import Loop
+from trunkline.service.metrics import Metrics
+from trunkline.service.preflight import check_secrets, check_state_directory
+from trunkline.service.signals import Signals
+from trunkline.service.store.database import DATABASE_NAME, Database
 from trunkline.service.store.decisions import Decision, Kind
 from trunkline.service.store.lock import owning
+from trunkline.service.webhook import Webhook
 
-_STEP_S = 0.05
 _WARNINGS = (Kind.WAITING, Kind.ROLLED_BACK, Kind.PAUSED)
 _ERRORS = (Kind.FAILED, Kind.ALARM)
+_NOT_FOR_WORKERS = (*systemd.VARIABLES, "TRUNKLINE_LDAP_PASSWORD")
 
 
-def serve(config_file: Path, log: Logger) -> None:
+def serve(config_file: Path, listen: Address | None, log: Logger) -> None:
     """Returns on a signal to stop. Raises InputError if there is no plan and none can be made."""
-    # Unlike an Event, a SimpleQueue may be used from a signal handler.
-    signals: SimpleQueue[signal.Signals] = SimpleQueue()
-    for number in signal.SIGTERM, signal.SIGINT, signal.SIGHUP:
-        signal.signal(number, lambda received, _: signals.put(signal.Signals(received)))
-    config = read_config(config_file)
+    signals, environment = Signals(), dict(os.environ)
+    for name in _NOT_FOR_WORKERS:
+        os.environ.pop(name, None)
+    notifier = systemd.Notifier(environment)
+    read = partial(read_config, config_file, listen, environment)
+    config = read()
+    check_secrets(config)
+    check_state_directory(config, config_file)
     with ExitStack() as stack:
         stack.enter_context(owning(config.state_directory))
         database = stack.enter_context(closing(Database(config.state_directory / DATABASE_NAME)))
+        webhook = stack.enter_context(closing(Webhook(config.webhook, log)))
         journal = Journal(database, system_clock, config.keep_decisions)
-        journal.listeners.append(lambda time, decision: _log(log, time, decision))
+        journal.listeners += [partial(_log, log), webhook.hear]
         journal.note(Decision(Kind.STARTED, f"Started Trunkline {__version__}."))
         controller = stack.enter_context(closing(Controller(config, journal, log.info)))
-        ending = _loop(controller, signals, config_file, log)
-        journal.note(Decision(Kind.STOPPED, f"Stopped on {ending.name}."))
+        metrics = Metrics(controller, webhook)
+        with serving(controller, metrics.render, log):
+            notifier.ready()
+            loop = Loop(controller, signals, notifier, metrics.stepped, log)
+            while not (request := loop.until_signal()).stop:
+                notifier.reloading()
+                _reload(controller, webhook, read, log)
+                notifier.ready()
+            notifier.stopping()
+        journal.note(Decision(Kind.STOPPED, f"Stopped on {request.cause}."))
 
 
-def _loop(
-    controller: Controller, signals: SimpleQueue[signal.Signals], config_file: Path, log: Logger
-) -> signal.Signals:
-    last_fault = None
-    while True:
-        try:
-            controller.step()
-        except Exception as error:
-            if isinstance(error, InputError) and not isinstance(error, StorageError):
-                raise
-            if repr(error) != last_fault:
-                log.error(f"A step of the control loop failed: {error!r}", exc_info=True)
-            last_fault = repr(error)
-        with suppress(Empty):
-            if (received := signals.get(timeout=_STEP_S)) is not signal.SIGHUP:
-                return received
-            _reload(controller, config_file)
-
-
-def _reload(controller: Controller, config_file: Path) -> None:
+def _reload(
+    controller: Controller, webhook: Webhook, read: Callable[[], Config], log: Logger
+) -> None:
     journal, old = controller.journal, controller.config
     try:
-        new: Config = read_config(config_file)
-        controller.reconfigure(replace(new, state_directory=old.state_directory))
-    except InputError as error:
+        new = read()
+        check_secrets(new)
+        controller.reconfigure(replace(new, state_directory=old.state_directory, api=old.api))
+    except Exception as error:
+        if not isinstance(error, InputError):
+            log.error("Reloading failed.", exc_info=True)
         journal.raise_alarm(Trouble.CONFIG, f"The old configuration stays in force: {error}")
         return
+    webhook.settings = new.webhook
     journal.clear_alarm(Trouble.CONFIG, "The configuration is valid again.")
+    changed = {
+        "state_directory": new.state_directory != old.state_directory,
+        "api.listen": (new.api.host, new.api.port) != (old.api.host, old.api.port),
+        "api.certificate": new.api.certificate != old.api.certificate,
+        "api.key": new.api.key != old.api.key,
+    }
     text = "Reloaded the configuration."
-    if new.state_directory != old.state_directory:
-        text += " A change of state_directory needs a restart."
+    if keys := [key for key, differs in changed.items() if differs]:
+        text += f" A change of {', '.join(keys)} needs a restart."
     journal.note(Decision(Kind.RELOADED, text, "SIGHUP"))
 
 

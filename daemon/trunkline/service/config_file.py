@@ -1,0 +1,113 @@
+"""Reads trunkline.toml, and explains its faults. It opens no other file and loads no numpy."""
+
+import os
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from trunkline.errors import InputError, nearest
+from trunkline.formats.text import line_at, read_text
+from trunkline.model.units import quoted
+from trunkline.service.config_keys import TABLES, Keys
+
+_MAX_BYTES, _MAX_FAULTS = 2**16, 20
+_TOKEN = re.compile(
+    r'''"""(?:[^\\]|\\.)*?"{3,5}|'{3}.*?'{3,5}|"(?:[^"\\]|\\.)*"|'[^']*'|#[^\n]*|[][{}\n]''',
+    re.DOTALL,
+)
+
+_Place = tuple[str, ...]
+
+
+def read_keys(path: Path) -> Keys:
+    """Paths in the result lead from the file's folder. The error has a line for each fault."""
+    file = str(path)
+    if not os.path.lexists(path):
+        raise InputError("no such file; check the name, or run `trunkline init DIR`", file)
+    text = read_text(path, max_bytes=_MAX_BYTES)
+    try:
+        return Keys.model_validate(_parse(text, file), context=path.parent)
+    except ValidationError as error:
+        lines = _lines_of_keys(text)
+        found = sorted(error.errors(), key=lambda one: lines.get(one["loc"], _MAX_BYTES))
+    faults = [InputError(_explain(one), file, lines.get(one["loc"])) for one in found[:_MAX_FAULTS]]
+    if len(found) > _MAX_FAULTS:
+        faults.append(InputError(f"and {len(found) - _MAX_FAULTS} more faults", file))
+    raise all_of(faults)
+
+
+def all_of(faults: list[InputError]) -> InputError:
+    first, *others = faults
+    return InputError("\n".join([first.message, *map(str, others)]), first.file, first.line)
+
+
+def _parse(text: str, file: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        problem, _, place = str(error).partition(" (at ")
+        found = re.match(r"line (\d+)", place)
+        line = int(found[1]) if found else line_at(text, len(text.rstrip()))
+        advice = 'write each setting once, as key = "value" with straight quotes'
+        if "\N{NO-BREAK SPACE}" in text.split("\n")[line - 1]:
+            advice = "replace the no-break space in this line with a plain one"
+        raise InputError(f"not valid TOML ({problem}); {advice}", file, line) from None
+
+
+def _explain(detail: Mapping[str, Any]) -> str:
+    *tables, key = detail["loc"]
+    if detail["type"] == "missing":
+        return f'{key} is missing; add a line such as {key} = "{key}.yaml"'
+    if detail["type"] == "model_type":
+        return f"{key} is a table; write [{key}] on a line of its own, and its keys below"
+    if detail["type"] == "extra_forbidden":
+        where = f" in [{tables[0]}]" if tables else ""
+        return f"unknown key {quoted(key)}{where}; {_advice(key, *tables)}"
+    return f"{'.'.join(detail['loc'])}: {detail['msg'].removeprefix('Value error, ')}"
+
+
+def _advice(key: str, table: str | None = None) -> str:
+    known = (TABLES[table] if table else Keys).model_fields
+    if table and key in Keys.model_fields:
+        return "move it above the first [table]"
+    if (table, key) == ("ldap", "password"):
+        return "keep the password in a file of its own, and name that with password_file"
+    if homes := [f"[{name}]" for name, other in TABLES.items() if key in other.model_fields]:
+        return f"move it below {' or '.join(homes)}"
+    meant = nearest(key[:100], known)
+    return f"did you mean {meant}?" if meant else f"use {', '.join(known)}"
+
+
+def _lines_of_keys(text: str) -> dict[tuple[str | int, ...], int]:
+    """tomllib keeps no positions, so each statement of the valid text is parsed by itself."""
+    lines: dict[tuple[str | int, ...], int] = {}
+    table: _Place = ()
+    line = 1
+    for statement in _statements(text):
+        is_header = statement.lstrip().startswith("[")
+        for place in _places(tomllib.loads(statement), () if is_header else table):
+            lines.setdefault(place, line)
+            table = place if is_header else table
+        line += statement.count("\n")
+    return lines
+
+
+def _statements(text: str) -> Iterator[str]:
+    start = depth = 0
+    for token in _TOKEN.finditer(text):
+        depth += (token[0] in ("[", "{")) - (token[0] in ("]", "}"))
+        if token[0] == "\n" and not depth:
+            yield text[start : token.end()]
+            start = token.end()
+    yield text[start:]
+
+
+def _places(table: dict[str, Any], within: _Place) -> Iterator[_Place]:
+    for key, value in table.items():
+        yield (*within, key)
+        if isinstance(value, dict) and not within:
+            yield from _places(value, (key,))
