@@ -8,7 +8,8 @@ from trunkline.formats.inputs import read_inputs
 from trunkline.model.demands import Demands
 from trunkline.model.network import Network
 from trunkline.policy import Policy
-from trunkline.repository import load_policy, policy_files
+from trunkline.repository import load_policy
+from trunkline.repository.files import is_ldap_url, no_rules_note, policy_files
 
 
 @dataclass(frozen=True)
@@ -22,8 +23,7 @@ class Sources:
         # Policy comes first, so that a typing error is not reported after a long read.
         policy = load_policy(self.policies)
         if self.policies and not policy.rules:
-            places = ", ".join(self.policies)
-            notes(f"{places}: no rules found; in a folder, only *.policy files are read")
+            notes(no_rules_note(self.policies))
         network, demands = read_inputs(
             self.network,
             self.demands,
@@ -37,4 +37,4 @@ class Sources:
         yield self.network
         if self.demands is not None:
             yield self.demands
-        yield from policy_files(self.policies)
+        yield from policy_files([place for place in self.policies if not is_ldap_url(place)])

@@ -60,8 +60,8 @@ def test_missing_dangling_and_huge_files_are_errors(tmp_path: Path) -> None:
         names(tmp_path / "huge")
 
 
-def test_an_ldap_url_is_refused_without_being_repeated() -> None:
-    with pytest.raises(InputError, match="not supported yet") as caught:
+def test_a_url_with_a_password_is_refused_without_being_repeated() -> None:
+    with pytest.raises(InputError, match="may hold no account") as caught:
         load_policy(["ldaps://admin:secret@directory.invalid/dc=example"])
     assert "secret" not in str(caught.value)
 
@@ -76,4 +76,4 @@ def test_loading_imports_only_what_it_needs(locations: list[str], absent: str) -
         "r.load_policy(sys.argv[1:]); print(*sys.modules)"
     )
     modules = subprocess.check_output([sys.executable, "-c", script, *locations], text=True).split()
-    assert not {"lark", absent} & set(modules)
+    assert not {"lark", "ldap3", absent} & set(modules)

@@ -21,22 +21,23 @@ def check(
 ) -> None:
     """Find errors, conflicts and dead rules.
 
-    Each POLICY is a file or a folder of *.policy files, and together they make one policy.
-    Exits 1 if there is an error, and 0 if there are only warnings.
+    Each POLICY is a file, a folder of *.policy files or an LDAP URL, and together they make one
+    policy. Exits 1 if there is an error, and 0 if there are only warnings.
     """
     from trunkline.cli.policy.findings import report_json, report_lines
     from trunkline.formats.inputs import read_network
     from trunkline.policy.analysis.review import review_policy
-    from trunkline.repository.files import policy_files, text_or_fault
+    from trunkline.repository import policy_sources
+    from trunkline.repository.files import no_rules_note
 
     if default_capacity is not None and network is None:
         raise click.UsageError("--default-capacity needs --network.")
     topology = None
     if network is not None:
         topology = read_network(network, default_capacity_mbps=default_capacity, notes=tell)
-    review = review_policy(map(text_or_fault, policy_files(policies)), topology)
+    review = review_policy(policy_sources(policies), topology)
     if not review.policy.rules and not review.diagnostics:
-        tell(f"{', '.join(policies)}: no rules found; in a folder, only *.policy files are read")
+        tell(no_rules_note(policies))
     show(*(report_json(review) if as_json else report_lines(review)))
     if review.errors:
         raise click.exceptions.Exit(exit_status.FAULT_FOUND)

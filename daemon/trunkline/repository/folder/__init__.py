@@ -1,0 +1,1 @@
+"""Policies as plain files in a folder. docs/repositories.md has the layout."""
