@@ -131,3 +131,16 @@ def test_ctrl_c_ends_quietly(tmp_path):
 def test_names_reach_the_terminal_as_text(tmp_path):
     result = trunkline("plan", "[bold]\x1b[2J.yaml", cwd=tmp_path)
     assert result.stderr.startswith("[bold]\\x1b[2J.yaml: no such file")
+
+
+def test_from_plan_keeps_the_paths_that_are_good_enough(tmp_path):
+    network, demands = write_triangle(tmp_path, 90)
+    rules, plan = tmp_path / "p.policy", tmp_path / "plan.json"
+    rules.write_text("Set MaxPaths 1")
+    trunkline("plan", network, demands, "-p", rules, "--fail", "A->B", "-o", plan)
+    rules.write_text("Set MaxPaths 1, Set Objective MinMax")
+    demands.write_text("from,to,bandwidth\nA,B,90\nB,A,1\n")
+    result = trunkline("plan", network, demands, "-p", rules, "--from-plan", plan, "-o", plan)
+    assert result.returncode == 0
+    trunk = json.loads(plan.read_text())["periods"][0]["trunks"][0]
+    assert [lsp["links"] for lsp in trunk["lsps"]] == [["A->C", "C->B"]]

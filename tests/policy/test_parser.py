@@ -39,6 +39,8 @@ Set SpareCapacity Proportional
 Set SpareCapacity {EF 20%, AF1 30%, BE 50%}
 Set Reduction Priority
 Set TimeZone Europe/London
+Dimension every Sunday at 20:00
+Dimension every 6h
 Period day Mon-Fri 08:00-18:00
 If Period=day and OA=BE then Set MaxPaths 2
 During 2027-01-10 02:00 to 2027-01-10 04:00 Drain Link A-B""".splitlines()
@@ -46,8 +48,6 @@ UNSUPPORTED = """\
 Set Objective Barrier
 Set Objective Queueing
 If OA=EF then Set MaxDelay 40ms, Protect Node
-Dimension every Sunday at 20:00
-Dimension every 6h
 If linkLoad > 85% for 10min then Rebalance
 If OA=AF1 and classLoad > 90% for 1min then Increase Allocation by 10%
 If OA=AF1 and classLoad < 40% for 15 min then Decrease Allocation by 10%

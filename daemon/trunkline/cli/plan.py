@@ -22,6 +22,12 @@ from trunkline.cli.terminal import show, tell
 @click.argument("demands", type=FILE, required=False)
 @policy_option
 @fail_option
+@click.option(
+    "--from-plan",
+    type=FILE,
+    metavar="FILE",
+    help="Start from this plan, and move as few trunks as the tolerance allows.",
+)
 @default_capacity_option
 @output_option("Write the whole plan as JSON")
 def plan(
@@ -29,6 +35,7 @@ def plan(
     demands: Path | None,
     policies: tuple[str, ...],
     failed_links: tuple[str, ...],
+    from_plan: Path | None,
     default_capacity: float | None,
     output: Path | None,
 ) -> None:
@@ -48,7 +55,7 @@ def plan(
     if output is not None:
         check_writable(output, sources.files())
     print_summary = tell if output is not None and is_standard_output(output) else show
-    result = solve(sources, failed_links)
+    result = solve(sources, failed_links, from_plan)
     if output is not None:
         with cleaning_up_on_signals():
             write_plan(result, output)

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Collection, Sequence
+from pathlib import Path
 
 from trunkline.cli.progress_line import ProgressLine
 from trunkline.cli.terminal import tell
@@ -12,15 +13,26 @@ from trunkline.planning import make_plan, plan_periods
 from trunkline.sources import Sources
 
 
-def solve(sources: Sources, failed_links: Collection[str] = ()) -> Plan:
+def solve(
+    sources: Sources, failed_links: Collection[str] = (), from_plan: Path | None = None
+) -> Plan:
     with ProgressLine(sys.stderr) as progress:
 
         def note(text: str) -> None:
             progress.clear()
             tell(text)
 
+        inputs, in_force = sources.read(note), None
+        if from_plan is not None:
+            from trunkline.formats.plan_reader import read_plan
+
+            in_force = read_plan(from_plan, notes=note)
         return make_plan(
-            *sources.read(note), failed_links=failed_links, on_progress=progress.update, notes=note
+            *inputs,
+            failed_links=failed_links,
+            in_force=in_force,
+            on_progress=progress.update,
+            notes=note,
         )
 
 
