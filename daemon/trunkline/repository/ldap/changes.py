@@ -54,7 +54,7 @@ def wanted_entries(head_dn: str, groups: Groups, stored: Mapping[str, Entry]) ->
         dns = list(_distinct([rule.name for rule in group.rules], group_dn))
         before = [stored.get(dn.lower()) for dn in dns]
         places = [entry and entry.get("trunklineOrder") for entry in before]
-        orders = spaced([int(place) if place else None for place in places])
+        orders = spaced([int(place) if place and len(place) < 20 else None for place in places])
         entries = [
             GROUP.entry(
                 group_dn,

@@ -4,6 +4,7 @@ import random
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from itertools import count
 from threading import Event
 from typing import TypeVar
 
@@ -45,23 +46,26 @@ class Directory:
 
     def read(self, *, missing_ok: bool = False) -> Snapshot:
         def work(link: Link, server: Server) -> Snapshot:
-            mirror = Mirror(self._url.head)
-            with collector_paused():
-                mirror.reload(link)
-                deadline = time.monotonic() + _SETTLE_S
-                while mirror.entries:
-                    try:
-                        self._last_read = mirror.entries
-                        return self._snapshot(link, server, mirror, SnapshotReader())
-                    except Incomplete:
-                        if time.monotonic() > deadline:
-                            raise
-                        time.sleep(_SETTLE_S / 10)
+            mirror, reader = Mirror(self._url.head), SnapshotReader()
+            mirror.reload(link)
+            deadline = time.monotonic() + _SETTLE_S
+            for attempt in count(1):
+                if not mirror.entries:
+                    break
+                self._last_read = mirror.entries
+                try:
+                    return self._snapshot(server, mirror, reader)
+                except Incomplete:
+                    if attempt > 2 and time.monotonic() > deadline:
+                        raise
+                time.sleep(_SETTLE_S / 10)
+                mirror.reconcile(link)
             if not missing_ok or (self._seen and self._seen.server != server):
                 raise Unavailable(_MISSING)
             return Snapshot((), version_of({}))
 
-        return self._on_any_server(work)
+        with collector_paused():
+            return self._on_any_server(work)
 
     def commit(self, base: Snapshot, groups: Groups, what: str) -> Revision:
         def work(link: Link, server: Server) -> Revision:
@@ -126,42 +130,35 @@ class Directory:
     ) -> Iterator[Snapshot | InputError]:
         with closing(connect(server, self._options, stop)) as link:
             judged: dict[str, Entry] | None = None
-            broken_since: float | None = None
+            doubted_since: float | None = None
             for _ in watch(link, mirror, stop):
-                if mirror.entries is judged and broken_since is None:
+                if mirror.entries is judged and doubted_since is None:
                     continue
+                now = time.monotonic()
+                doubted_s = now - (doubted_since or now)
+                # What looks wrong may be only a stale mirror. Often the rest is on its way.
+                if looked_again := doubted_s > _SETTLE_S / 4:
+                    mirror.reconcile(link)
                 news: Snapshot | InputError
                 try:
-                    news = self._snapshot(link, server, mirror, reader)
-                except Incomplete as error:
-                    broken_since = broken_since or time.monotonic()
-                    if time.monotonic() < broken_since + _SETTLE_S:
-                        continue
-                    if len(self._url.servers) > 1:
+                    news = self._snapshot(server, mirror, reader)
+                    is_settled = looked_again or not news.faults
+                except Unavailable as error:
+                    is_settled = doubted_s > _SETTLE_S
+                    if is_settled and len(self._url.servers) > 1:
                         raise
                     news = self._failure({server: error})
-                judged, broken_since = mirror.entries, None
-                yield news
+                if is_settled:
+                    judged, doubted_since = mirror.entries, None
+                    yield news
+                else:
+                    doubted_since = doubted_since or now
 
-    def _snapshot(
-        self, link: Link, server: Server, mirror: Mirror, reader: SnapshotReader
-    ) -> Snapshot:
-        """What looks wrong may be only a stale mirror, so the server gets a second look."""
-
-        def decode() -> tuple[Tree, Snapshot]:
-            if not mirror.entries:
-                raise Unavailable(_MISSING)
-            tree = Tree(mirror.entries)
-            return tree, reader.snapshot(tree)
-
-        try:
-            tree, snapshot = decode()
-            is_sound = not snapshot.faults
-        except Incomplete:
-            is_sound = False
-        if not is_sound:
-            mirror.reconcile(link)
-            tree, snapshot = decode()
+    def _snapshot(self, server: Server, mirror: Mirror, reader: SnapshotReader) -> Snapshot:
+        if not mirror.entries:
+            raise Unavailable(_MISSING)
+        tree = Tree(mirror.entries)
+        snapshot = reader.snapshot(tree)
         seen = Seen.of(server, tree, snapshot.groups)
         if self._seen:
             seen.check_follows(self._seen)

@@ -11,7 +11,7 @@ from trunkline.repository.store import Unavailable
 
 _OPTIONAL = (
     *("pcimRuleName", "pcimRuleEnabled", "pcimRulePriority", "pcimRuleConditionListType"),
-    *("trunklineOrder", "trunklineValue", "trunklineDuration"),
+    *("objectClass", "trunklineOrder", "trunklineValue", "trunklineDuration"),
 )
 _READABLE = f"(&{PRESENT}" + "".join(f"(|({name}=*)(!({name}=*)))" for name in _OPTIONAL) + ")"
 """A hidden attribute looks absent. This is true unless one is hidden, and then hides the entry."""

@@ -11,7 +11,7 @@ def spaced(before: Sequence[int | None]) -> list[int]:
     runs: list[tuple[int, ...]] = []
     previous: dict[int, int] = {}
     for index, number in enumerate(before):
-        if number is not None and abs(number) < 2**62:
+        if number is not None:
             length = bisect_left(runs, (number,))
             previous[index] = runs[length - 1][1] if length else -1
             runs[length : length + 1] = [(number, index)]

@@ -1,5 +1,6 @@
 """Writes changes all or nothing (RFC 5805), each only if its entry is as we read it (RFC 4528)."""
 
+import time
 from collections.abc import Sequence
 
 from ldap3.core import results
@@ -18,6 +19,7 @@ _EQUALITY_FILTER = 0xA3
 _REPLACE = ber.integer(2, ber.ENUMERATED)
 _SECONDS_PER_CHANGE = 0.002
 """The server does all of its work at the end."""
+_THREAD_GRACE_S = 0.015
 _LOST_RACE = (
     results.RESULT_ASSERTION_FAILED,
     results.RESULT_ENTRY_ALREADY_EXISTS,
@@ -43,6 +45,7 @@ def transact(link: Link, changes: Sequence[Change], revision: int) -> None:
         # One at a time: slapd gives requests to several threads, which would mix up their order.
         for change in changes:
             check_result(link.request(_operation(change), member, *_assertion(change))[1])
+    _let_threads_finish(link)
     end = ber.element(
         _EXTENDED, ber.string(_END, 0x80), ber.string(ber.sequence(ber.string(name)), 0x81)
     )
@@ -59,6 +62,15 @@ def transact(link: Link, changes: Sequence[Change], revision: int) -> None:
             f"all of the change was written or none; run `trunkline policy history` and see "
             f"whether revision {revision} is yours"
         ) from None
+
+
+def _let_threads_finish(link: Link) -> None:
+    """slapd 2.5 answers a write before its thread is done with it, and crashes if the commit
+    frees the write in between. No request waits for that thread, so we leave it time and turns.
+    """
+    for _ in range(2):
+        time.sleep(_THREAD_GRACE_S)
+        search(link, "", Scope.BASE, ("1.1",))
 
 
 def sweep(link: Link, head_dn: str) -> None:

@@ -74,7 +74,9 @@ class Tree:
 
     def _check_census(self) -> None:
         pairs = (pair.partition(":") for pair in self.head.get("trunklineCensus").split())
-        expected = Counter({number: int(n) for number, _, n in pairs if n.isdecimal()})
+        expected = Counter(
+            {number: int(n) for number, _, n in pairs if n.isdecimal() and len(n) < 10}
+        )
         for number in _counted(self.entries.values(), self.head.dn) - expected:
             raise Incomplete(
                 f"the server holds only part of a change (the head is at revision {self.revision}, "

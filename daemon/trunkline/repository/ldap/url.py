@@ -1,6 +1,8 @@
 """Reads `ldap[s]://HOST:PORT,HOST:PORT/BASE_DN`."""
 
 import re
+from contextlib import suppress
+from ipaddress import IPv6Address
 from typing import NamedTuple
 from urllib.parse import unquote
 
@@ -58,8 +60,9 @@ def parse_url(text: str) -> Url:
 def _server(text: str, ldaps: bool) -> Server:
     if match := _SERVER.fullmatch(text):
         port = int(match[3] or (636 if ldaps else 389))
-        if 0 < port < 2**16:
-            return Server(match[1] or match[2], port, ldaps)
+        with suppress(ValueError):
+            if 0 < port < 2**16:
+                return Server(match[2] or str(IPv6Address(match[1])), port, ldaps)
     raise _refusal(f"the URL has a bad host or port; {_FORM}, with commas between replicas")
 
 

@@ -27,15 +27,19 @@ _TICK_S = 0.5
 _QUIET_S = 0.03
 _LISTED_PER_S = 500
 _AUDIT_S = 300
+_MOST_ENDED = 3
+"""A server that has ended so many subscriptions is polled for a while."""
 
 
 def watch(link: Link, mirror: Mirror, stop: Event) -> Iterator[None]:
     """Yields after each update, and at least once a tick. Raises Unavailable."""
+    ended = 0
     while not stop.is_set():
-        subscribed = _subscribe(link, mirror.head_dn)
+        subscribed = ended < _MOST_ENDED and _subscribe(link, mirror.head_dn)
         mirror.reconcile(link)
         yield
         yield from (_listen if subscribed else _poll)(link, mirror, stop)
+        ended = ended + 1 if subscribed else 0
 
 
 def _subscribe(link: Link, head_dn: str) -> bool:
@@ -109,10 +113,10 @@ def _has_arrived(announced: str | None, held: str | None) -> bool:
 
 
 def _poll(link: Link, mirror: Mirror, stop: Event) -> Iterator[None]:
-    """Returns while the store is missing, so that it is subscribed to once it appears."""
-    listed = time.monotonic()
+    """Returns now and then, and while the store is missing, for another try at subscribing."""
+    started = listed = time.monotonic()
     while not stop.wait(_TICK_S):
-        if not mirror.entries:
+        if not mirror.entries or time.monotonic() > started + _AUDIT_S:
             return
         # Only a full listing shows a deletion that left its link behind.
         if time.monotonic() > listed + max(1, len(mirror.entries) / _LISTED_PER_S):
