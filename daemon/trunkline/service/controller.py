@@ -13,6 +13,7 @@ from trunkline.model.units import quoted
 from trunkline.policy import Policy
 from trunkline.repository import open_repositories
 from trunkline.repository.feed import News, PolicyFeed
+from trunkline.schedule import Schedule
 from trunkline.service.config import Config
 from trunkline.service.custody import Custody
 from trunkline.service.enforced_rules import EnforcedRules
@@ -20,7 +21,6 @@ from trunkline.service.input_files import FileWatch
 from trunkline.service.journal import Journal, Trouble
 from trunkline.service.refusals import NotFound, Refused
 from trunkline.service.runs import Runs
-from trunkline.service.schedule import Schedule
 from trunkline.service.store import files
 from trunkline.service.store.database import StorageError
 from trunkline.service.store.decisions import Decision, Kind
