@@ -7,10 +7,35 @@ from trunkline import __version__
 from trunkline.service.api.backend import Backend
 from trunkline.service.api.gate import PREFIX, Gate
 from trunkline.service.api.problems import answer_errors, documented
-from trunkline.service.api.routes import health
+from trunkline.service.api.routes import (
+    control,
+    decisions,
+    demands,
+    differences,
+    health,
+    links,
+    lsps,
+    plans,
+    policies,
+    status,
+    tokens,
+    what_if,
+)
 from trunkline.service.logs import Logger
 
-_RESOURCES = ()
+_RESOURCES = (
+    status,
+    plans,
+    differences,
+    lsps,
+    links,
+    policies,
+    demands,
+    what_if,
+    decisions,
+    control,
+    tokens,
+)
 
 
 def make_app(backend: Backend, log: Logger) -> FastAPI:
@@ -30,8 +55,7 @@ def make_app(backend: Backend, log: Logger) -> FastAPI:
     app.include_router(health.router)
     # The gate has checked the token by then. This puts it in the OpenAPI document.
     token = Depends(HTTPBearer(scheme_name="token", auto_error=False))
+    common = documented(401, 403, 413, 422)
     for resource in _RESOURCES:
-        app.include_router(
-            resource.router, prefix=PREFIX, dependencies=[token], responses=documented(401, 422)
-        )
+        app.include_router(resource.router, prefix=PREFIX, dependencies=[token], responses=common)
     return app

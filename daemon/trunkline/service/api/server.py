@@ -72,7 +72,7 @@ def _announcing(url: str, path: Path, log: Logger) -> Iterator[None]:
     try:
         write_atomically(path, [f"{url}\n".encode()])
     except InputError as error:
-        log.warning(f"Client commands need --url {url}, because {error}")
+        log.warning(f"Client commands need -c and --url {url}, since {error}")
     try:
         yield
     finally:

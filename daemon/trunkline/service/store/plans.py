@@ -84,6 +84,10 @@ def newest(connection: sqlite3.Connection, limit: int, offset: int = 0) -> list[
     return _select(connection, "ORDER BY id DESC LIMIT ? OFFSET ?", limit, offset)
 
 
+def count(connection: sqlite3.Connection) -> int:
+    return int(connection.execute("SELECT count(*) FROM plans").fetchone()[0])
+
+
 def prune(connection: sqlite3.Connection, keep: int) -> None:
     """However old they are, the plan in force and the one that it replaced stay."""
     connection.execute(

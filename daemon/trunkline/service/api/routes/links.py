@@ -1,0 +1,121 @@
+"""Links with their loads, and marking them as down or up."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from fastapi import APIRouter, Query
+from pydantic import Field
+
+from trunkline.model.arrays import Bools, Floats, Ints
+from trunkline.model.network import Network
+from trunkline.model.plan import PeriodPlan
+from trunkline.service.api.backend import Daemon, User
+from trunkline.service.api.lookups import chosen, named
+from trunkline.service.api.problems import documented
+from trunkline.service.api.shapes import Body, Choice, ConfigurationPage, Decision, Name, Shape
+
+router = APIRouter(tags=["links"])
+
+
+class Ends(Choice):
+    source: Name | None = Field(None, alias="from", description="A node's name.")
+    target: Name | None = Field(None, alias="to", description="A node's name.")
+
+    def matching(self, network: Network, sources: Ints, targets: Ints) -> Bools:
+        matches = np.ones(len(sources), bool)
+        for name, nodes in (self.source, sources), (self.target, targets):
+            if name is not None:
+                matches &= nodes == named("node", name, network.node_index)
+        return matches
+
+
+class LinkFilter(Ends):
+    id: Name | None = None
+    up: bool | None = Field(None, description="False for links that are down or drained.")
+    min_utilization: float = Field(0, ge=0)
+    sort: Literal["utilization"] | None = Field(None, description="Fullest first.")
+
+
+class ClassShare(Shape):
+    load_mbps: float
+    min_mbps: float
+    max_mbps: float
+
+
+class Link(Shape):
+    id: str
+    name: str | None
+    source: str = Field(serialization_alias="from")
+    target: str = Field(serialization_alias="to")
+    up: bool
+    capacity_mbps: float
+    load_mbps: float
+    baseline_load_mbps: float
+    utilization: float
+    classes: dict[str, ClassShare]
+
+
+class LinkPage(ConfigurationPage):
+    items: list[Link]
+
+
+class LinkIds(Body):
+    links: list[Name] = Field(min_length=1, description="Each is one direction, such as `A->B`.")
+
+
+def utilizations(network: Network, period: PeriodPlan) -> Floats:
+    load, capacity = period.links.load, network.capacities
+    shares: Floats = np.divide(load, capacity, out=np.zeros(len(load)), where=capacity > 0)
+    return shares
+
+
+@router.get("/links", responses=documented(404, 503))
+def list_links(daemon: Daemon, wanted: Annotated[LinkFilter, Query()]) -> LinkPage:
+    """The links of one configuration that pass every filter, in the plan file's order."""
+    kept, period = chosen(daemon, wanted)
+    network, shares = kept.plan.network, utilizations(kept.plan.network, period)
+    matches = wanted.matching(network, network.sources, network.targets)
+    matches &= shares >= wanted.min_utilization
+    if wanted.id is not None:
+        matches &= np.arange(len(shares)) == named("link", wanted.id, network.link_index)
+    if wanted.up is not None:
+        matches &= period.links.up == wanted.up
+    found = np.flatnonzero(matches)
+    if wanted.sort:
+        found = found[np.argsort(-shares[found], kind="stable")]
+    items = [_link(network, period, at, shares[at]) for at in found[wanted.window].tolist()]
+    return LinkPage(plan=kept.record.id, configuration=period.name, total=len(found), items=items)
+
+
+@router.post("/links/down", responses=documented(404, 409, 507))
+def mark_links_down(daemon: Daemon, user: User, body: LinkIds) -> Decision:
+    """Plans without these links, from a run that starts now until they are marked as up."""
+    decision = daemon.controller.set_links(user, frozenset(body.links), up=False)
+    return Decision.model_validate(decision)
+
+
+@router.post("/links/up", responses=documented(404, 409, 507))
+def mark_links_up(daemon: Daemon, user: User, body: LinkIds) -> Decision:
+    """Plans with these links again."""
+    decision = daemon.controller.set_links(user, frozenset(body.links), up=True)
+    return Decision.model_validate(decision)
+
+
+def _link(network: Network, period: PeriodPlan, at: int, utilization: float) -> Link:
+    link, loads = network.links[at], period.links
+    columns = (one[:, at].tolist() for one in (loads.class_load, loads.class_min, loads.class_max))
+    return Link(
+        id=link.id,
+        name=link.name,
+        source=network.nodes[link.source].name,
+        target=network.nodes[link.target].name,
+        up=bool(loads.up[at]),
+        capacity_mbps=link.capacity_mbps,
+        load_mbps=loads.load[at],
+        baseline_load_mbps=loads.baseline_load[at],
+        utilization=utilization,
+        classes={
+            name: ClassShare(load_mbps=load, min_mbps=least, max_mbps=most)
+            for name, load, least, most in zip(loads.classes, *columns, strict=True)
+        },
+    )

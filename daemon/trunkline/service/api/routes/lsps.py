@@ -1,0 +1,105 @@
+"""LSPs, filtered as arrays, so that only those on the page become objects."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from fastapi import APIRouter, Query
+from pydantic import Field
+
+from trunkline.model.arrays import Bools, Ints
+from trunkline.model.classes import canonical_class
+from trunkline.model.lsp_names import lsp_names
+from trunkline.model.network import Network
+from trunkline.model.plan import Lsps, PeriodPlan
+from trunkline.service.api.backend import Daemon
+from trunkline.service.api.lookups import chosen, named
+from trunkline.service.api.problems import documented
+from trunkline.service.api.routes.links import Ends, utilizations
+from trunkline.service.api.shapes import ConfigurationPage, Name, Shape
+
+router = APIRouter(tags=["LSPs"])
+
+
+class LspFilter(Ends):
+    traffic_class: Name | None = Field(None, alias="class")
+    link: Name | None = Field(None, description="The id of a link that it crosses.")
+    rule: Name | None = Field(None, description="The rule that made it.")
+    min_utilization: float | None = Field(None, ge=0, description="Of its fullest link.")
+    sort: Literal["bandwidth"] | None = Field(None, description="Largest first.")
+
+
+class Lsp(Shape):
+    name: str
+    source: str = Field(serialization_alias="from")
+    target: str = Field(serialization_alias="to")
+    traffic_class: str = Field(serialization_alias="class")
+    links: list[str]
+    bandwidth_mbps: float
+    role: Literal["active", "backup"]
+    rule: str | None
+
+
+class LspPage(ConfigurationPage):
+    items: list[Lsp]
+
+
+@router.get("/lsps", responses=documented(404, 503))
+def list_lsps(daemon: Daemon, wanted: Annotated[LspFilter, Query()]) -> LspPage:
+    """The LSPs of one configuration that pass every filter, in the plan file's order."""
+    kept, period = chosen(daemon, wanted)
+    network, trunks, lsps = kept.plan.network, period.trunks, period.lsps
+    found = np.flatnonzero(_matching(network, period, wanted))
+    if wanted.sort:
+        found = found[np.argsort(-lsps.bandwidth_mbps[found], kind="stable")]
+    page = found[wanted.window]
+    names = _names(network, period, page)
+    items = [
+        Lsp(
+            name=names[lsp],
+            source=network.nodes[trunks.source[trunk]].name,
+            target=network.nodes[trunks.target[trunk]].name,
+            traffic_class=trunks.classes[trunks.traffic_class[trunk]],
+            links=[network.links[link].id for link in lsps.path(lsp).tolist()],
+            bandwidth_mbps=lsps.bandwidth_mbps[lsp],
+            role="active",
+            rule=lsps.rules.get(lsp),
+        )
+        for lsp, trunk in zip(page.tolist(), lsps.trunk[page].tolist(), strict=True)
+    ]
+    return LspPage(plan=kept.record.id, configuration=period.name, total=len(found), items=items)
+
+
+def _matching(network: Network, period: PeriodPlan, wanted: LspFilter) -> Bools:
+    trunks, lsps = period.trunks, period.lsps
+    of_trunk = wanted.matching(network, trunks.source, trunks.target)
+    if wanted.traffic_class is not None:
+        name = canonical_class(wanted.traffic_class)
+        of_trunk &= np.array([one == name for one in trunks.classes], bool)[trunks.traffic_class]
+    matches = of_trunk[lsps.trunk]
+    if wanted.link is not None:
+        matches &= _any_hop(lsps, lsps.links == named("link", wanted.link, network.link_index))
+    if wanted.min_utilization is not None:
+        is_full = utilizations(network, period) >= wanted.min_utilization
+        matches &= _any_hop(lsps, is_full[lsps.links])
+    if wanted.rule is not None:
+        made = [lsp for lsp, rule in lsps.rules.items() if rule == wanted.rule]
+        matches &= np.isin(np.arange(len(lsps)), made)
+    return matches
+
+
+def _any_hop(lsps: Lsps, of_hop: Bools) -> Bools:
+    found: Bools = np.logical_or.reduceat(of_hop, lsps.start[:-1])
+    return found
+
+
+def _names(network: Network, period: PeriodPlan, page: Ints) -> dict[int, str]:
+    """Names whole trunks, because LSPs of one trunk on the same path are numbered in turn."""
+    lsps = period.lsps
+    some = np.flatnonzero(np.isin(lsps.trunk, lsps.trunk[page])).tolist()
+    if not some:
+        return {}
+    paths = [lsps.path(lsp) for lsp in some]
+    start = np.cumsum([0, *map(len, paths)])
+    rules = {place: lsps.rules[lsp] for place, lsp in enumerate(some) if lsp in lsps.rules}
+    part = Lsps(lsps.trunk[some], lsps.bandwidth_mbps[some], start, np.concatenate(paths), rules)
+    return dict(zip(some, lsp_names(network, period.trunks, part), strict=True))

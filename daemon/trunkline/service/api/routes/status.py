@@ -1,0 +1,116 @@
+"""What is in force and what needs attention. It is read from memory, so no run can delay it."""
+
+from datetime import datetime
+
+from fastapi import APIRouter
+from pydantic import Field
+
+from trunkline import __version__
+from trunkline.service.api.backend import Daemon
+from trunkline.service.api.shapes import Decision, PlanSummary, Shape, Text
+from trunkline.service.custody import View
+
+router = APIRouter(tags=["status"])
+
+_BOUNDARIES_AHEAD = 32
+
+
+class Switch(Shape):
+    time: datetime
+    configuration: str
+
+
+class RunUnderWay(Shape):
+    started_at: datetime
+    triggers: list[str]
+    user: str | None
+
+
+class LastRun(Shape):
+    ticket: int = Field(description="It has served every request with a ticket up to this.")
+    ended_at: datetime
+    duration_s: float
+    decision: Decision
+
+
+class NextRun(Shape):
+    time: datetime
+    rule: str | None = Field(description="Null for the interval in trunkline.toml.")
+
+
+class Alarm(Shape):
+    about: str
+    since: datetime
+    text: Text
+
+
+class Status(Shape):
+    version: str
+    time: datetime
+    plan: PlanSummary | None = Field(description="The one in force.")
+    configuration: str | None = Field(description="The one in force.")
+    configurations: list[str]
+    next_switch: Switch | None
+    waiting: PlanSummary | None
+    waiting_reason: str | None = Field(description="Such as `for approval`.")
+    paused: bool
+    held: bool = Field(description="Whether a rollback holds the plan until `resume`.")
+    policy_revision: str | None
+    links_down: list[str]
+    demands_uploaded: bool
+    running: RunUnderWay | None
+    last_run: LastRun | None
+    next_run: NextRun
+    alarms: list[Alarm]
+
+
+@router.get("/status")
+async def get_status(daemon: Daemon) -> Status:
+    """What is in force, what waits, and what needs attention."""
+    controller = daemon.controller
+    view, now, rules = controller.custody.view, controller.journal.clock(), controller.rules.good
+    current, waiting, standing = view.current, view.waiting, view.standing
+    run, last, slot = controller.runs.running, controller.runs.last, controller.schedule.next
+    return Status(
+        version=__version__,
+        time=now,
+        plan=PlanSummary.of(current.record) if current else None,
+        configuration=standing.configuration,
+        configurations=[one.name for one in current.plan.periods] if current else [],
+        next_switch=_next_switch(view, now),
+        waiting=PlanSummary.of(waiting.record) if waiting else None,
+        waiting_reason=(controller.custody.why_wait(waiting) or "for the next run")
+        if waiting
+        else None,
+        paused=standing.paused,
+        held=standing.held,
+        policy_revision=rules.revision if rules else None,
+        links_down=sorted(standing.links_down),
+        demands_uploaded=daemon.demands_uploaded,
+        running=RunUnderWay(
+            started_at=run.started_at, triggers=list(run.batch.names), user=run.batch.user
+        )
+        if run
+        else None,
+        last_run=LastRun.model_validate(vars(last) | {"duration_s": last.seconds})
+        if last
+        else None,
+        next_run=NextRun(time=slot.time, rule=slot.rule),
+        alarms=[
+            Alarm(about=about, since=alarm.since, text=alarm.text)
+            for about, alarm in controller.journal.alarms.items()
+        ],
+    )
+
+
+def _next_switch(view: View, time: datetime) -> Switch | None:
+    if view.current is None or view.standing.paused or len(view.current.plan.periods) == 1:
+        return None
+    plan = view.current.plan
+    for _ in range(_BOUNDARIES_AHEAD):
+        if (boundary := plan.calendar.next_boundary(time)) is None:
+            break
+        time, name = boundary, plan.configuration_at(boundary).name
+        if name != view.standing.configuration:
+            return Switch(time=time, configuration=name)
+    return None

@@ -1,0 +1,112 @@
+"""Work that requests hand to worker processes. Each returns finished JSON, cheap to pass on."""
+
+import os
+from dataclasses import asdict, dataclass, replace
+
+import orjson
+
+from trunkline.formats.difference_json import difference_json
+from trunkline.formats.inputs import read_network
+from trunkline.formats.plan_reader import parse_plan
+from trunkline.model.difference import compare_plans
+from trunkline.model.plan import Plan
+from trunkline.planning import make_plan
+from trunkline.policy import parse_policy
+from trunkline.policy.analysis.review import review_policy
+from trunkline.service.planning_task import PlanningTask, figures_of
+from trunkline.service.store.files import StoredFile
+from trunkline.service.workers import Notes
+from trunkline.sources import Sources
+
+_POLICY_NAME = "policy"
+_LONGEST_MESSAGE, _MOST_DIAGNOSTICS = 2000, 1000
+
+
+@dataclass(frozen=True)
+class Comparing:
+    numbers: tuple[int, int]
+    plans: tuple[Plan | StoredFile, Plan | StoredFile]
+    with_traffic: bool
+
+    def __call__(self, notes: Notes) -> bytes:
+        _give_way()
+        old, new = (
+            one if isinstance(one, Plan) else parse_plan(one.content(), f"plan {number}")
+            for number, one in zip(self.numbers, self.plans, strict=True)
+        )
+        difference = difference_json(compare_plans(old, new), with_traffic=self.with_traffic)
+        numbers = dict(zip(("old", "new"), self.numbers, strict=True))
+        return orjson.dumps(difference | {"plans": numbers})
+
+
+@dataclass(frozen=True)
+class Supposing:
+    run: PlanningTask
+    in_force: Plan
+    number: int
+    policy_text: str | None
+    failed_links: frozenset[str]
+    scale: float
+    with_traffic: bool
+
+    def __call__(self, notes: Notes) -> bytes:
+        _give_way()
+        run, said = self.run, list[str]()
+        text = self.policy_text
+        policy = run.policy if text is None else parse_policy(text, _POLICY_NAME)
+        inputs = run.read(said.append)
+        rows = inputs.demands.rows
+        scaled = replace(
+            rows,
+            bandwidth_mbps=rows.bandwidth_mbps * self.scale,
+            max_bandwidth_mbps=rows.max_bandwidth_mbps * self.scale,
+        )
+        down = run.links_down & inputs.network.link_index.keys()
+        plan = make_plan(
+            inputs.network,
+            replace(inputs.demands, rows=scaled),
+            policy,
+            failed_links=sorted(down | self.failed_links),
+            in_force=self.in_force,
+            not_before=run.now,
+            notes=said.append,
+        )
+        difference = compare_plans(self.in_force, plan)
+        answer = {
+            "plan": self.number,
+            "complete": plan.complete,
+            "figures": asdict(figures_of(plan, self.in_force)),
+            "notes": [note.encode(errors="replace").decode() for note in said],
+            "difference": difference_json(difference, with_traffic=self.with_traffic),
+        }
+        return orjson.dumps(answer, option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+@dataclass(frozen=True)
+class Reviewing:
+    text: str
+    sources: Sources
+
+    def __call__(self, notes: Notes) -> bytes:
+        _give_way()
+        capacity = self.sources.default_capacity_mbps
+        network = read_network(self.sources.network, default_capacity_mbps=capacity, notes=notes)
+        review = review_policy([(self.text, _POLICY_NAME)], network)
+        errors_first = sorted(review.diagnostics, key=lambda one: one.severity != "error")
+        diagnostics = [
+            {
+                "severity": one.severity,
+                "code": one.code,
+                "line": one.at.line,
+                "column": one.at.column,
+                "message": one.message[:_LONGEST_MESSAGE],
+                "suggestion": one.suggestion[:_LONGEST_MESSAGE],
+            }
+            for one in errors_first[:_MOST_DIAGNOSTICS]
+        ]
+        return orjson.dumps({"valid": not review.errors, "diagnostics": diagnostics})
+
+
+def _give_way() -> None:
+    """Real runs come first."""
+    os.nice(19)
