@@ -10,7 +10,25 @@ from trunkline.cli.lazy_group import LazyGroup
 from trunkline.cli.terminal import tell
 from trunkline.errors import InputError
 
-COMMANDS = ("demo", "init", "plan", "policy", "diff", "gravity", "run", "backup")
+COMMANDS = (
+    "demo",
+    "init",
+    "plan",
+    "policy",
+    "diff",
+    "gravity",
+    "run",
+    "status",
+    "dimension",
+    "approve",
+    "rollback",
+    "pause",
+    "resume",
+    "link",
+    "log",
+    "token",
+    "backup",
+)
 """Each is the function of that name in the module of that name."""
 
 

@@ -1,0 +1,84 @@
+"""The options with which a command finds the daemon."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+from trunkline.cli.options import FILE
+
+PLAN_NUMBER = click.IntRange(min=1)
+
+
+@dataclass(frozen=True)
+class Remote:
+    """The daemon, as far as the options say where it is."""
+
+    config: Path | None
+    url: str | None
+    token_file: Path | None
+    ca_file: Path | None
+    timeout: int | None
+    as_json: bool
+
+    def call(self, method: str, path: str, body: object = None, timeout_s: float = 30) -> Any:
+        """The answer's JSON. `path` is under /api/v1/. Raises InputError."""
+        from trunkline.cli.client.connection import call
+        from trunkline.cli.client.discovery import discover
+
+        endpoint = discover(self.config, self.url, self.token_file, self.ca_file)
+        return call(endpoint, method, path, body, self.timeout or timeout_s)
+
+    def show(self, answer: object, *lines: str) -> None:
+        """Prints the lines, or with --json the answer."""
+        import json
+
+        from trunkline.cli.terminal import show
+
+        show(*(json.dumps(answer, indent=2).split("\n") if self.as_json else lines))
+
+    def decide(self, method: str, path: str, body: object = None) -> None:
+        """Asks for a change, and prints the daemon's decision."""
+        decision = self.call(method, path, body, timeout_s=120)
+        self.show(decision, decision["text"])
+
+
+_OPTIONS = (
+    click.option(
+        "-c",
+        "--config",
+        type=FILE,
+        metavar="FILE",
+        help="The daemon's configuration. [default: ./trunkline.toml, then "
+        "/etc/trunkline/trunkline.toml]",
+    ),
+    click.option("--url", metavar="URL", help="The daemon's address. [env: TRUNKLINE_URL]"),
+    click.option(
+        "--token-file", type=FILE, metavar="FILE", help="Holds a token. [env: TRUNKLINE_TOKEN]"
+    ),
+    click.option("--ca-file", type=FILE, metavar="FILE", help="The certificates to trust, in PEM."),
+    click.option(
+        "--timeout",
+        type=click.IntRange(1, 86_400),
+        metavar="SECONDS",
+        help="How long to wait for the answer.",
+    ),
+    click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."),
+)
+
+
+def with_remote(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the options, and passes them to the command as its first argument."""
+
+    @functools.wraps(command)
+    def calling(**options: Any) -> None:
+        remote = Remote(**{field.name: options.pop(field.name) for field in fields(Remote)})
+        command(remote, **options)
+
+    decorated: Callable[..., None] = calling
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated

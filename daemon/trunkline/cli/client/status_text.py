@@ -1,0 +1,73 @@
+"""The daemon's status in a few lines."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from typing import Any
+
+from trunkline.model.units import format_percent
+from trunkline.model.wording import counted
+
+_Json = Mapping[str, Any]
+
+_MOST_LINKS = 8
+
+
+def local_time(text: str) -> str:
+    return f"{datetime.fromisoformat(text).astimezone():%Y-%m-%d %H:%M:%S %Z}"
+
+
+def status_lines(status: _Json) -> list[str]:
+    facts = [f"{name:<15}{text}" for name, text in _facts(status)]
+    concerns = [f"  {line}" for text in _concerns(status) for line in text.split("\n")]
+    return [*facts, "", *(["Needs attention:", *concerns] if concerns else ["All is well."])]
+
+
+def _facts(status: _Json) -> Iterator[tuple[str, str]]:
+    if plan := status["plan"]:
+        yield "Plan", f"{plan['number']}, made {local_time(plan['made_at'])}"
+        yield "", _figures(plan["figures"])
+    if len(status["configurations"]) > 1:
+        switch = status["next_switch"]
+        then = switch and f"; {switch['configuration']} from {local_time(switch['time'])}"
+        yield "Configuration", f"{status['configuration']}{then or ''}"
+    if status["policy_revision"]:
+        yield "Policy", status["policy_revision"]
+    if status["demands_uploaded"]:
+        yield "Demands", "uploaded, in place of the configured ones"
+    if last := status["last_run"]:
+        took = f"{last['decision']['kind']} after {last['duration_s']:.1f} s"
+        yield "Last run", f"{local_time(last['ended_at'])}, {took} ({last['decision']['trigger']})"
+    if run := status["running"]:
+        yield "Running", f"since {local_time(run['started_at'])} ({', '.join(run['triggers'])})"
+    rule = status["next_run"]["rule"]
+    yield "Next run", local_time(status["next_run"]["time"]) + (f" (rule {rule})" if rule else "")
+
+
+def _figures(figures: _Json) -> str:
+    highest = format_percent(figures["max_utilization"])
+    baseline = format_percent(figures["baseline_max_utilization"])
+    lsps = counted(figures["lsps"], "LSP")
+    return f"{lsps}, highest utilization {highest} ({baseline} on shortest paths)"
+
+
+def _concerns(status: _Json) -> Iterator[str]:
+    if status["plan"] is None:
+        yield "No plan is in force yet."
+    if status["paused"]:
+        yield "Changes are paused until `trunkline resume`."
+    if status["held"]:
+        yield "A rollback holds the plan until `trunkline resume`."
+    if waiting := status["waiting"]:
+        number, moved = waiting["number"], format_percent(waiting["figures"]["moved_share"])
+        yield f"Plan {number} waits {status['waiting_reason']}."
+        yield f"  It has {_figures(waiting['figures'])}, and moves {moved} of the traffic."
+        steps = ["`trunkline diff`"] if status["plan"] else []
+        if not (status["paused"] or status["held"]):
+            steps.append(f"`trunkline approve {number}`")
+        if steps:
+            yield f"  Next: {', then '.join(steps)}."
+    if down := status["links_down"]:
+        more = f" and {len(down) - _MOST_LINKS:,} more" if len(down) > _MOST_LINKS else ""
+        yield f"Marked as down: {', '.join(down[:_MOST_LINKS])}{more}."
+    for alarm in status["alarms"]:
+        yield f"Since {local_time(alarm['since'])}: {alarm['text']}"
