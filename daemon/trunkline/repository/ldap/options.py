@@ -65,7 +65,8 @@ class LdapOptions:
         if self.password_file:
             if password:
                 raise InputError(f"both {_PREFIX}PASSWORD and a password file are set; keep one")
-            password = read_text(self.password_file, max_bytes=_MAX_PASSWORD_BYTES).rstrip("\r\n")
+            text = read_text(self.password_file, max_bytes=_MAX_PASSWORD_BYTES)
+            password = text.partition("\n")[0]
         if self.bind_dn is None:
             if password is None:
                 return None

@@ -43,8 +43,12 @@ def transact(link: Link, changes: Sequence[Change], revision: int) -> None:
         name = dict(check_result(started)).get(_RESPONSE_VALUE, b"")
         member = ber.control(_MEMBER, name)
         # One at a time: slapd gives requests to several threads, which would mix up their order.
-        for change in changes:
-            check_result(link.request(_operation(change), member, *_assertion(change))[1])
+        try:
+            for change in changes:
+                check_result(link.request(_operation(change), member, *_assertion(change))[1])
+        except Refused:
+            _let_threads_finish(link)
+            raise
     _let_threads_finish(link)
     end = ber.element(
         _EXTENDED, ber.string(_END, 0x80), ber.string(ber.sequence(ber.string(name)), 0x81)
@@ -65,8 +69,8 @@ def transact(link: Link, changes: Sequence[Change], revision: int) -> None:
 
 
 def _let_threads_finish(link: Link) -> None:
-    """slapd 2.5 answers a write before its thread is done with it, and crashes if the commit
-    frees the write in between. No request waits for that thread, so we leave it time and turns.
+    """slapd 2.5 answers a write before its thread is done with it, and crashes if the end of the
+    transaction comes in between. No request waits for that thread, so we leave it time and turns.
     """
     for _ in range(2):
         time.sleep(_THREAD_GRACE_S)
