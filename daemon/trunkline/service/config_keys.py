@@ -11,7 +11,7 @@ class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
 
-def _key(description: str, default: object = None) -> Any:
+def _key(description: str, default: Any = None) -> Any:
     """The default is written as in the file."""
     return Field(default, description=description, validate_default=default is not None)
 

@@ -11,9 +11,9 @@ from pathlib import Path
 from trunkline import __version__
 from trunkline.errors import InputError
 from trunkline.service import systemd
-from trunkline.service.api import serving
 from trunkline.service.config import Config, read_config
 from trunkline.service.controller import Controller, system_clock
+from trunkline.service.front import Front
 from trunkline.service.journal import Journal, Trouble
 from trunkline.service.listen import Address
 from trunkline.service.logs import Logger
@@ -50,25 +50,28 @@ def serve(config_file: Path, listen: Address | None, log: Logger) -> None:
         journal.note(Decision(Kind.STARTED, f"Started Trunkline {__version__}."))
         controller = stack.enter_context(closing(Controller(config, journal, log.info)))
         metrics = Metrics(controller, webhook)
-        with serving(controller, metrics.render, log):
+        with closing(Front(controller, metrics.render, log)) as front:
+            front.refresh()
             notifier.ready()
             loop = Loop(controller, signals, notifier, metrics.stepped, log)
             while not (request := loop.until_signal()).stop:
                 notifier.reloading()
-                _reload(controller, webhook, read, log)
+                _reload(controller, front, webhook, read, log)
                 notifier.ready()
             notifier.stopping()
         journal.note(Decision(Kind.STOPPED, f"Stopped on {request.cause}."))
 
 
 def _reload(
-    controller: Controller, webhook: Webhook, read: Callable[[], Config], log: Logger
+    controller: Controller, front: Front, webhook: Webhook, read: Callable[[], Config], log: Logger
 ) -> None:
     journal, old = controller.journal, controller.config
     try:
         new = read()
-        check_secrets(new)
-        controller.reconfigure(replace(new, state_directory=old.state_directory, api=old.api))
+        usable = replace(new, state_directory=old.state_directory, api=old.api)
+        check_secrets(usable)
+        front.refresh()
+        controller.reconfigure(usable)
     except Exception as error:
         if not isinstance(error, InputError):
             log.error("Reloading failed.", exc_info=True)

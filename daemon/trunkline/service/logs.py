@@ -26,16 +26,18 @@ def logging_to(descriptor: int) -> Iterator[Logger]:
     log = _logger(lines, os.isatty(descriptor))
     writer = threading.Thread(target=lines.write_all, daemon=True)
     writer.start()
-    forward, hook = _Forward(log), threading.excepthook
-    logging.root.addHandler(forward)
+    forward, before = _Forward(log), (logging.lastResort, threading.excepthook)
+    # Not on the root, so that a logger with a handler of its own is not heard twice.
+    logging.lastResort = forward
+    logging.getLogger("py.warnings").addHandler(forward)
     logging.captureWarnings(True)
     threading.excepthook = lambda fault: log.error("A thread failed.", exc_info=fault.exc_value)
     try:
         yield log
     finally:
-        threading.excepthook = hook
+        logging.lastResort, threading.excepthook = before
         logging.captureWarnings(False)
-        logging.root.removeHandler(forward)
+        logging.getLogger("py.warnings").removeHandler(forward)
         with suppress(Full):
             lines.waiting.put(None, timeout=_LAST_WORDS_S)
             writer.join(_LAST_WORDS_S)

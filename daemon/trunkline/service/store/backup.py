@@ -17,7 +17,7 @@ from trunkline.service.store.database import (
 from trunkline.service.store.files import StoredFile
 from trunkline.service.store.schema import APPLICATION_ID
 
-_STATE_FILES = ("lock", "plan.json", "admin.token")
+_STATE_FILES = ("lock", "plan.json", "admin.token", "api.url")
 # In SQLite's header. A live database has a write-ahead log, and a backup has none.
 _JOURNAL_MODE, _WITHOUT_LOG, _OWNER = slice(18, 20), b"\1\1", slice(68, 72)
 
