@@ -17,6 +17,7 @@ COMMANDS = (
     "policy",
     "diff",
     "gravity",
+    "forecast",
     "run",
     "status",
     "dimension",
