@@ -50,16 +50,17 @@ def edited_text(group: Group, old: Group, old_text: str) -> str:
     lines = old_text.removesuffix("\n").split("\n")
     written: dict[Statement, deque[tuple[tuple[str, ...], list[str], list[str]]]]
     written = defaultdict(deque)
-    starts = [rule.statement.at.line - 1 for rule in old.rules]
+    followers = [(rule.statement.at.line - 1, rule.statement.above) for rule in old.rules[1:]]
     end = 0
-    for rule, (start, limit) in zip(old.rules, pairwise([*starts, len(lines)]), strict=True):
-        code = lines[start:limit]
-        if not rule.enabled:
-            code = [_unmarked(line) for line in next(groupby(code, _is_marked))[1]]
-        while not _is_code(code[-1]):
-            code.pop()
+    for rule, (limit, comments) in zip(
+        old.rules, [*followers, (len(lines), old.below)], strict=False
+    ):
+        start = rule.statement.at.line - 1
+        filled = [row for row in range(start, limit) if lines[row].strip()]
+        stop = filled[-1 - sum(map(bool, comments))] + 1
+        code = [line if rule.enabled else _unmarked(line) for line in lines[start:stop]]
         written[_bare(rule.statement)].append((rule.statement.above, lines[end:start], code))
-        end = start + len(code)
+        end = stop
     result: list[str] = []
     for rule in group.rules:
         statement = rule.statement
@@ -79,20 +80,18 @@ def _disabled_lines(lines: Sequence[str], starts: set[int]) -> Iterator[int]:
         if not is_marked:
             code = next((row for row in rows if _is_code(lines[row])), None)
             is_within = is_within if code is None else code not in starts
-        elif is_within:
-            continue
-        elif _spell_rules(lines, rows):
-            yield from rows
-        else:
-            heads = [row for row in rows if _unmarked(lines[row])[:1].strip()]
-            for start, end in pairwise([*heads, rows[-1] + 1]):
-                if _spell_rules(lines, range(start, end)):
-                    yield from range(start, end)
+        elif not is_within:
+            yield from (rows[x] for x in _rule_lines([_unmarked(lines[row]) for row in rows]))
 
 
-def _spell_rules(lines: Sequence[str], rows: Sequence[int]) -> bool:
-    document, faults = parse_document("\n".join([_unmarked(lines[row]) for row in rows]), "")
-    return bool(document.statements) and not faults
+def _rule_lines(lines: Sequence[str]) -> Iterator[int]:
+    document, faults = parse_document("\n".join(lines), "")
+    starts = {one.at.line - 1 for one in document.statements}
+    limits = sorted({*starts, *(fault.at.line - 1 for fault in faults), len(lines)})
+    for start, end in pairwise(limits):
+        if start in starts and not (faults and parse_document("\n".join(lines[start:end]), "")[1]):
+            last = max(row for row in range(start, end) if _is_code(lines[row]))
+            yield from range(start, last + 1)
 
 
 def _bare(statement: Statement) -> Statement:

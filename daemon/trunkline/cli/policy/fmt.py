@@ -26,11 +26,15 @@ def fmt(policies: tuple[str, ...], check: bool) -> None:
     """
     from trunkline.formats.atomic import check_writable, write_atomically
     from trunkline.model.wording import counted
-    from trunkline.repository.files import policy_files
+    from trunkline.repository.files import is_policy_name, local_path, policy_files
+    from trunkline.repository.folder.staging import finish_interrupted_commit
 
     is_filter = policies == ("-",)
     if "-" in policies and not is_filter:
         raise click.UsageError("Give either - or files, not both.")
+    for path in () if is_filter or check else map(local_path, policies):
+        # Rewriting a file that a commit has yet to replace would count as a later edit.
+        finish_interrupted_commit(path.parent if is_policy_name(path.name) else path)
     files = [_STANDARD_INPUT] if is_filter else policy_files(policies)
     for file in () if is_filter else files:
         if file.exists() and not file.is_file():

@@ -1,10 +1,12 @@
-"""The bytes that a group's file should have."""
+"""From a file to its group, and from a group to the bytes that its file should have."""
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from trunkline.errors import InputError
 from trunkline.model.units import quoted
+from trunkline.policy.diagnostics import Diagnostic
 from trunkline.policy.limits import MAX_FILE_BYTES
 from trunkline.repository.content import tidy
 from trunkline.repository.files import is_policy_name
@@ -13,31 +15,49 @@ from trunkline.repository.group_text import edited_text, group_text, parse_group
 from trunkline.repository.store import Group
 
 
-def file_content(folder: Path, group: Group, file: File | None, old: Group | None) -> bytes:
-    """`old` is what `file` says, if it has no faults. What cannot be read back is refused."""
-    if file and old and _meaning(old) == _meaning(group):
-        return file.content
+class Parsed(NamedTuple):
+    file: File
+    group: Group
+    faults: list[Diagnostic]
+
+    @staticmethod
+    def of(name: str, file: File) -> "Parsed":
+        if isinstance(file.text, Diagnostic):
+            return Parsed(file, Group(name, ()), [file.text])
+        return Parsed(file, *parse_group(name, file.text, str(file.path)))
+
+    def says(self, group: Group) -> bool:
+        """Whatever unnamed rules are called."""
+        return not self.faults and _meaning(self.group) == _meaning(group)
+
+
+def file_content(folder: Path, group: Group, now: Parsed | None, earlier: Parsed | None) -> bytes:
+    """`now` is the file, and `earlier` a version of it. What cannot be read back is refused."""
+    if now and now.says(group):
+        return now.file.content
+    # Without its last line break, it could look half saved.
+    if earlier and earlier.says(group) and str(earlier.file.text).endswith("\n"):
+        return earlier.file.content
     name, group = group.name, tidy(group)
-    if not is_policy_name(name) or "/" in name or not (file or name.isprintable()):
+    if not is_policy_name(name) or "/" in name or not (now or name.isprintable()):
         raise InputError(f"{quoted(name)} cannot name a policy file; rename it", str(folder))
     path = str(folder / name)
-    line_end = "\r\n" if file and b"\r\n" in file.content else "\n"
-    for text in _layouts(group, file, old):
+    line_end = "\r\n" if now and b"\r\n" in now.file.content else "\n"
+    for text in _layouts(group, now):
         # An empty file would look half saved.
         content = (text or "\n").replace("\n", line_end).encode()
         if len(content) > MAX_FILE_BYTES:
             size = f"{MAX_FILE_BYTES >> 20} MiB"
             raise InputError(f"would be larger than {size}, which is the limit; split it", path)
-        read_back, faults = parse_group(name, text, path)
-        if not faults and _meaning(read_back) == _meaning(group):
+        if Parsed.of(name, File(folder / name, content, text)).says(group):
             return content
     raise InputError("would read differently once written; put unusual names in quotes", path)
 
 
-def _layouts(group: Group, file: File | None, old: Group | None) -> Iterator[str]:
+def _layouts(group: Group, now: Parsed | None) -> Iterator[str]:
     """A file in the standard layout stays in it, and another keeps its own where it can."""
-    if file and old and isinstance(file.text, str) and file.text != group_text(old):
-        yield edited_text(group, old, file.text)
+    if now and not now.faults and now.file.text != group_text(now.group):
+        yield edited_text(group, now.group, str(now.file.text))
     yield group_text(group)
 
 

@@ -7,12 +7,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from threading import Event
-from typing import NamedTuple
 
 from trunkline.errors import InputError
 from trunkline.formats.atomic import explaining_write_errors, temporary_beside
 from trunkline.policy.compiler import collector_paused
-from trunkline.policy.diagnostics import Diagnostic, Position
+from trunkline.policy.diagnostics import Position
 from trunkline.policy.limits import MAX_RULES
 from trunkline.policy.parser import too_many_rules
 from trunkline.repository.content import named
@@ -20,9 +19,8 @@ from trunkline.repository.files import files_at, is_policy_name
 from trunkline.repository.folder import committing
 from trunkline.repository.folder.disk import locked, sync_folder
 from trunkline.repository.folder.history import History, Record
-from trunkline.repository.folder.rendering import file_content
+from trunkline.repository.folder.rendering import Parsed, file_content
 from trunkline.repository.folder.scanning import (
-    File,
     Files,
     explaining_read_errors,
     read_file,
@@ -31,22 +29,9 @@ from trunkline.repository.folder.scanning import (
 )
 from trunkline.repository.folder.staging import finish_interrupted_commit, move_into_place
 from trunkline.repository.folder.watching import half_saved, settled_scans
-from trunkline.repository.group_text import parse_group
-from trunkline.repository.store import Group, Groups, Revision, Snapshot
+from trunkline.repository.store import Groups, Revision, Snapshot
 
 _LOCK_PATIENCE_S = 10.0
-
-
-class _Parsed(NamedTuple):
-    file: File
-    group: Group
-    faults: list[Diagnostic]
-
-    @staticmethod
-    def of(name: str, file: File) -> "_Parsed":
-        if isinstance(file.text, Diagnostic):
-            return _Parsed(file, Group(name, ()), [file.text])
-        return _Parsed(file, *parse_group(name, file.text, str(file.path)))
 
 
 class Folder:
@@ -54,7 +39,9 @@ class Folder:
         """Files that the `earlier` locations hold too are left to them."""
         self._path, self._earlier = path, earlier
         self._history = History(path)
-        self._parsed: dict[str, _Parsed] = {}
+        self._parsed: dict[str, Parsed] = {}
+        self._recalled: dict[str, Parsed] = {}
+        """From the history, so that a rollback restores the very bytes."""
 
     @property
     def location(self) -> str:
@@ -96,7 +83,7 @@ class Folder:
             for name in self._distinct(listing):
                 kept = self._history.verified(listing[name])
                 file = read_file(kept, Path(f"{self._path / name}@{number}"))
-                _, group, faults = _Parsed.of(name, file)
+                _, group, faults = self._recalled[name] = Parsed.of(name, file)
                 if faults:
                     raise InputError(
                         f"revision {number} cannot be restored, as its {name} has syntax errors; "
@@ -126,7 +113,7 @@ class Folder:
     def _snapshot(self, files: Files) -> Snapshot:
         """Parses only the files that have changed."""
         files = {name: files[name] for name in self._distinct(files)}
-        parsed: dict[str, _Parsed] = {}
+        parsed: dict[str, Parsed] = {}
         faults, count = [], 0
         with collector_paused():
             for name, file in files.items():
@@ -134,7 +121,7 @@ class Folder:
                     faults.append(too_many_rules(Position(self.location, 1, 1, "")))
                     break
                 known = self._parsed.get(name)
-                parsed[name] = known if known and known.file == file else _Parsed.of(name, file)
+                parsed[name] = known if known and known.file == file else Parsed.of(name, file)
                 faults += parsed[name].faults
                 count += len(parsed[name].group.rules)
             self._parsed = parsed
@@ -143,7 +130,7 @@ class Folder:
 
     def _distinct(self, names: Iterable[str]) -> list[str]:
         """Without the names under which a file comes a second time."""
-        taken = set()
+        taken: set[str] = set()
         for place in self._earlier:
             if os.path.realpath(place) == os.path.realpath(self._path):
                 return []
@@ -164,9 +151,8 @@ class Folder:
         shared = set(map(self._real, contents))
         with collector_paused():
             for group in groups:
-                known = self._parsed.get(group.name)
-                old = known.group if known and not known.faults else None
-                contents[group.name] = file_content(self._path, group, files.get(group.name), old)
+                versions = (self._parsed.get(group.name), self._recalled.get(group.name))
+                contents[group.name] = file_content(self._path, group, *versions)
         for name, file in files.items():
             if contents.get(name) != file.content and self._real(name) in shared:
                 raise InputError("is read under two names; remove the link", str(file.path))
