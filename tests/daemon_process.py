@@ -54,30 +54,38 @@ class Daemon:
         state: Path | None = None,
         listen: str = "127.0.0.1:0",
         ca_file: Path | None = None,
+        ready: bool = True,
         **options: Any,
     ) -> None:
         self.config, self.site = config, config.parent
         self.state = state or self.site / "state"
         self._command = [*TRUNKLINE, "run", "-c", str(config), "--listen", listen]
-        self._ca_file, self._options = ca_file, options
+        self._ca_file, self._ready, self._options = ca_file, ready, options
         # A file, unlike a pipe, never fills up and stalls the daemon.
         self._log = tempfile.NamedTemporaryFile("ab", suffix=".log")  # noqa: SIM115
 
     def __enter__(self) -> "Daemon":
-        return self.start()
+        return self.start(ready=self._ready)
 
     def __exit__(self, *_: object) -> None:
         self.kill()
         print(self.log)  # pytest shows it if the test has failed.
         self._log.close()
 
-    def start(self, *, ready: bool = True) -> "Daemon":
+    def start(self, *, ready: bool = True, url_from_log: bool = False) -> "Daemon":
         """Waits until a plan is served, or without `ready` only until the API answers."""
         url_file = self.state / "api.url"
         url_file.unlink(missing_ok=True)  # A killed daemon leaves it behind.
+        earlier = len(self.events) if url_from_log else 0
+
+        def url() -> str | bool:
+            if url_from_log:  # On a full disk there is no file.
+                return next((one["url"] for one in self.events[earlier:] if "url" in one), False)
+            return url_file.exists() and url_file.read_text().strip()
+
         self.process = subprocess.Popen(self._command, stderr=self._log, **self._options)
         try:
-            self.url = self.wait_for(lambda: url_file.exists() and url_file.read_text().strip())
+            self.url = self.wait_for(url)
             self.token = (self.state / "admin.token").read_text().strip()
             self.wait_for(
                 lambda: self.call("GET", "/readyz" if ready else "/healthz").status == 200

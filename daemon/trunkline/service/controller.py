@@ -53,7 +53,7 @@ class Controller:
         self.rules = EnforcedRules(journal)
         self.runs = Runs(lambda: self.config, journal, self.custody, self.rules, notes)
         self._written: StoredFile | None = None
-        self._rewrite_at_s = 0.0
+        self._rewrite_at_s = self._probe_at_s = 0.0
         self._scheduled_by = self.rules.good
         self.schedule = self._new_schedule()
         self._watch()
@@ -73,6 +73,9 @@ class Controller:
         if self.rules.good is not self._scheduled_by:
             self._scheduled_by, self.schedule = self.rules.good, self._new_schedule(self.schedule)
         self._write_plan_file()
+        if self._uptime() >= self._probe_at_s and Trouble.RUN not in self.journal.alarms:
+            self._probe_at_s = self._uptime() + _REWRITE_AFTER_S
+            self.journal.probe()
 
     def reconfigure(self, config: Config) -> None:
         before, feed, self.config = self.config, self._feed, config

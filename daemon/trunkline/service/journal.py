@@ -3,7 +3,7 @@
 import sqlite3
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
@@ -11,6 +11,7 @@ from enum import StrEnum
 from trunkline.service.store import decisions
 from trunkline.service.store.database import Database, StorageError
 from trunkline.service.store.decisions import Decision, Kind
+from trunkline.service.store.schema import APPLICATION_ID
 
 Clock = Callable[[], datetime]
 Listener = Callable[[datetime, Decision], None]
@@ -64,6 +65,13 @@ class Journal:
         for decision in made:
             self._announce(now, decision)
         self.clear_alarm(Trouble.STORAGE, "The state can be saved again.")
+
+    def probe(self) -> None:
+        """Ends the alarm about storage if writing works again."""
+        if Trouble.STORAGE in self.alarms:
+            with suppress(StorageError), self.recording() as transaction:
+                # Any write will do, and this one changes nothing.
+                transaction.connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
 
     def note(self, decision: Decision) -> None:
         """For what has happened whether or not it can be stored. The log gets it in any case."""
