@@ -23,6 +23,8 @@ def backup(config: Path, file: Path) -> None:
     from trunkline.service.config_file import read_keys
     from trunkline.service.store.backup import back_up
 
+    if file == Path("-"):
+        raise click.BadParameter("a backup cannot go to standard output", param_hint="FILE")
     with cleaning_up_on_signals():
         plans = back_up(read_keys(config).state_directory, file)
     show(f"Wrote a backup with {counted(plans, 'plan')} to {file}.")

@@ -1,5 +1,6 @@
 """Prometheus metrics. They are read from immutable views, so a scrape waits for no run."""
 
+import math
 import time
 from collections.abc import Iterator
 from datetime import datetime
@@ -108,8 +109,8 @@ def _figures(configuration: PeriodPlan) -> Iterator[Metric]:
         "Of the busiest link under shortest-path routing.",
         summary.baseline_max_utilization,
     )
-    if summary.gap is not None:
-        yield _gauge("gap_ratio", "The proven distance from the optimum.", summary.gap)
+    gap = math.nan if summary.gap is None else summary.gap
+    yield _gauge("gap_ratio", "The proven distance from the optimum, or NaN.", gap)
     unplaced = summary.unplaced_mbps * _BYTES_PER_MBIT  # Prometheus wants base units.
     yield _gauge("unplaced_bytes_per_second", "Demand that found no room.", unplaced)
 
