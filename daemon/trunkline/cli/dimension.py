@@ -20,6 +20,8 @@ def dimension(remote: Remote, no_wait: bool) -> None:
 
     Exits 3 if the plan leaves demand unplaced or a rule's goal unmet, and 2 if the run fails.
     """
+    from trunkline.cli.client.status_text import shortfall
+
     if no_wait:
         remote.show(remote.call("POST", "dimension"), "Asked for a run.")
         return
@@ -33,15 +35,5 @@ def dimension(remote: Remote, no_wait: bool) -> None:
         raise InputError(decision["text"])
     remote.show(run, decision["text"])
     if not run["plan"]["complete"]:
-        figures = run["plan"]["figures"]
-        tell(_shortfall(figures["unplaced_mbps"], figures["failed_rules"]))
+        tell(f"The plan is incomplete: {shortfall(run['plan']['figures'])}.")
         raise click.exceptions.Exit(exit_status.INCOMPLETE)
-
-
-def _shortfall(unplaced_mbps: float, failed_rules: int) -> str:
-    from trunkline.model.units import format_bandwidth
-    from trunkline.model.wording import counted
-
-    parts = [f"{format_bandwidth(unplaced_mbps)} is unplaced"] if unplaced_mbps else []
-    parts += [f"{counted(failed_rules, 'rule')} failed"] if failed_rules else []
-    return f"The plan is incomplete: {' and '.join(parts)}."

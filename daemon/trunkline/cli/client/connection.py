@@ -65,7 +65,7 @@ def _connected(endpoint: Endpoint, url: SplitResult, limit_s: float) -> http.cli
         context = _trusting(own or endpoint.ca_file)
         context.check_hostname = own is None
         connection = http.client.HTTPSConnection(url.netloc, timeout=limit_s, context=context)
-    mend = f"restart the daemon if {own} is new" if own else "check the URL, or give --ca-file"
+    mend = f"reload the daemon if {own} is new" if own else "check the URL, or give --ca-file"
     try:
         connection.connect()
         if own and not _shows(cast(ssl.SSLSocket, connection.sock), own):

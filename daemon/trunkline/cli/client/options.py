@@ -24,7 +24,7 @@ class Remote:
     timeout: int | None
     as_json: bool
 
-    def call(self, method: str, path: str, body: object = None, timeout_s: float = 30) -> Any:
+    def call(self, method: str, path: str, body: object = None, timeout_s: float = 60) -> Any:
         """The answer's JSON. `path` is under /api/v1/. Raises InputError."""
         from trunkline.cli.client.connection import call
         from trunkline.cli.client.discovery import discover
@@ -42,7 +42,7 @@ class Remote:
 
     def decide(self, method: str, path: str, body: object = None) -> None:
         """Asks for a change, and prints the daemon's decision."""
-        decision = self.call(method, path, body, timeout_s=120)
+        decision = self.call(method, path, body)
         self.show(decision, decision["text"])
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Any
 
-from trunkline.model.units import format_percent
+from trunkline.model.units import format_bandwidth, format_percent
 from trunkline.model.wording import counted
 
 _Json = Mapping[str, Any]
@@ -14,6 +14,13 @@ _MOST_LINKS = 8
 
 def local_time(text: str) -> str:
     return f"{datetime.fromisoformat(text).astimezone():%Y-%m-%d %H:%M:%S %Z}"
+
+
+def shortfall(figures: _Json) -> str:
+    unplaced, failed = figures["unplaced_mbps"], figures["failed_rules"]
+    parts = [f"{format_bandwidth(unplaced)} is unplaced"] if unplaced else []
+    parts += [f"{counted(failed, 'rule')} failed"] if failed else []
+    return " and ".join(parts)
 
 
 def status_lines(status: _Json) -> list[str]:
@@ -60,7 +67,11 @@ def _concerns(status: _Json) -> Iterator[str]:
     if waiting := status["waiting"]:
         number, moved = waiting["number"], format_percent(waiting["figures"]["moved_share"])
         yield f"Plan {number} waits {status['waiting_reason']}."
-        yield f"  It has {_figures(waiting['figures'])}, and moves {moved} of the traffic."
+        yield f"  It has {_figures(waiting['figures'])}."
+        if status["plan"]:
+            yield f"  It moves {moved} of the traffic."
+        if not waiting["complete"]:
+            yield f"  It is incomplete: {shortfall(waiting['figures'])}."
         steps = ["`trunkline diff`"] if status["plan"] else []
         if not (status["paused"] or status["held"]):
             steps.append(f"`trunkline approve {number}`")

@@ -93,7 +93,7 @@ def _any_hop(lsps: Lsps, of_hop: Bools) -> Bools:
 
 
 def _names(network: Network, period: PeriodPlan, page: Ints) -> dict[int, str]:
-    """Names whole trunks, because LSPs of one trunk on the same path are numbered in turn."""
+    """Names whole trunks, because `lsp_names` numbers namesakes in turn."""
     lsps = period.lsps
     some = np.flatnonzero(np.isin(lsps.trunk, lsps.trunk[page])).tolist()
     if not some:
