@@ -19,7 +19,7 @@ BY_HAND = """\
 # Heading
 
 
-rule a:   set Exponent 2   # mine
+rule a:   set Exponent 2   # моё
   # About b
 Rule b: if OA=EF
 
@@ -38,19 +38,22 @@ def files(**texts):
     return Snapshot(groups_of(**texts), "")
 
 
-@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
-def test_a_commit_keeps_other_files_and_the_layout_of_other_rules(tmp_path, line_end):
+@pytest.mark.parametrize(("line_end", "encoding"), [("\n", "utf-8"), ("\r\n", "cp1251")])
+def test_a_commit_keeps_other_files_and_the_layout_of_other_rules(tmp_path, line_end, encoding):
     file, other = tmp_path / "a.policy", tmp_path / "other.policy"
-    file.write_text(BY_HAND, newline=line_end)
+    file.write_text(BY_HAND, encoding, newline=line_end)
     file.chmod(0o640)
     other.write_text("set  CostWeight 2")
     original, untouched = file.read_bytes(), other.stat()
     change(tmp_path, disabling, ["b", "c"])
-    assert [rule.name for rule in parse_policy(file.read_text(), "a").rules] == ["a"]
+    assert [rule.name for rule in parse_policy(file.read_text(encoding), "a").rules] == ["a"]
     change(tmp_path, enabling, ["b", "c"])
     assert file.read_bytes() == original
     change(tmp_path, removing, ["b"])
-    assert file.read_text() == BY_HAND[: BY_HAND.index("  # Ab")] + BY_HAND[BY_HAND.index("#dis") :]
+    assert (
+        file.read_text(encoding)
+        == BY_HAND[: BY_HAND.index("  # Ab")] + BY_HAND[BY_HAND.index("#dis") :]
+    )
     store = opened(tmp_path)
     rolling_back(store).commit(store)
     assert (file.read_bytes(), file.stat().st_mode & 0o777) == (original, 0o640)

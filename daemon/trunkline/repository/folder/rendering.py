@@ -1,6 +1,7 @@
 """From a file to its group, and from a group to the bytes that its file should have."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,10 +43,9 @@ def file_content(folder: Path, group: Group, now: Parsed | None, earlier: Parsed
     if not is_policy_name(name) or "/" in name or not (now or name.isprintable()):
         raise InputError(f"{quoted(name)} cannot name a policy file; rename it", str(folder))
     path = str(folder / name)
-    line_end = "\r\n" if now and b"\r\n" in now.file.content else "\n"
     for text in _layouts(group, now):
         # An empty file would look half saved.
-        content = (text or "\n").replace("\n", line_end).encode()
+        content = _encoded(text or "\n", now.file if now else None)
         if len(content) > MAX_FILE_BYTES:
             size = f"{MAX_FILE_BYTES >> 20} MiB"
             raise InputError(f"would be larger than {size}, which is the limit; split it", path)
@@ -59,6 +59,20 @@ def _layouts(group: Group, now: Parsed | None) -> Iterator[str]:
     if now and not now.faults and now.file.text != group_text(now.group):
         yield edited_text(group, now.group, str(now.file.text))
     yield group_text(group)
+
+
+def _encoded(text: str, like: File | None) -> bytes:
+    """A legacy code page is only a guess, so its bytes are kept instead of being converted."""
+    if like is None:
+        return text.encode()
+    is_legacy = not like.content.isascii() and str(like.text).replace("\n", "") == (
+        like.content.translate(None, b"\r\n").decode("cp1252", errors="replace")
+    )
+    text = text.replace("\n", "\r\n") if b"\r\n" in like.content else text
+    with suppress(UnicodeEncodeError):
+        if is_legacy:
+            return text.encode("cp1252")
+    return text.encode()
 
 
 def _meaning(group: Group) -> object:
