@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from benchmarks import instances
 from benchmarks.context import Context
 from benchmarks.report import Report
-from benchmarks.suites import command, kdl, ldap, paper, peers, policy, reference, startup
+from benchmarks.suites import command, daemon, kdl, ldap, paper, peers, policy, reference, startup
 
 
 @dataclass(frozen=True)
@@ -24,5 +24,6 @@ SUITES = {
     "paper": Suite(paper.run),
     "policy": Suite(policy.run, (instances.FOLDER,)),
     "startup": Suite(startup.run),
+    "daemon": Suite(daemon.run, (instances.FOLDER,)),
     "ldap": Suite(ldap.run),
 }

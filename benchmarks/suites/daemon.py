@@ -1,0 +1,103 @@
+"""A real daemon: how it answers during runs on a large network, and its memory over many runs."""
+
+import json
+import re
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.context import Context
+from benchmarks.instances import INSTANCES
+from benchmarks.report import Report, Target, duration
+from benchmarks.solving import compile_solver
+from tests.daemon_process import Daemon
+
+_LARGE, _SMALL = "rf1239", "Geant2012"
+_RUNS, _WARM_UP_RUNS = 200, 20
+_SLOWEST_ANSWER_S, _LATEST_START_S, _MOST_GROWTH = 0.1, 5.0, 0.05
+
+
+@contextmanager
+def _daemon(context: Context, name: str) -> Iterator[Daemon]:
+    with tempfile.TemporaryDirectory() as folder:
+        files = [
+            shutil.copyfile(x, Path(folder, x.name)) for x in INSTANCES[name].files(context.data)
+        ]
+        config = Path(folder, "trunkline.toml")
+        config.write_text(f'network = "{files[0].name}"\ndemands = "{files[1].name}"\n')
+        daemon = Daemon(config).start()
+        try:
+            yield daemon
+        finally:
+            daemon.stop()
+
+
+def _answers_during_runs(daemon: Daemon, runs: int) -> tuple[list[float], list[float], list[float]]:
+    """Seconds for each status call, and from each change to the run's start and to its plan."""
+    answers, starts, plans = [], [], []
+    demands = daemon.site / f"{_LARGE}.demands"
+    head, _ = demands.read_text().rstrip().rsplit(" ", 1)
+    headers = {"Authorization": f"Bearer {daemon.token}"}
+    with closing(daemon.connect()) as connection:
+        for run in range(runs):
+            demands.write_text(f"{head} {1000 + run}\n")
+            changed, applied = time.perf_counter(), None
+            # The plan file is written after the plan is applied, and that counts too.
+            while applied is None or time.perf_counter() < applied + 0.5:
+                asked = time.perf_counter()
+                connection.request("GET", "/api/v1/status", headers=headers)
+                status = json.loads(connection.getresponse().read())
+                if status["running"] and len(starts) == run:
+                    starts.append(asked - changed)
+                if len(starts) > run:
+                    answers.append(time.perf_counter() - asked)
+                if applied is None and status["plan"]["number"] == run + 2:
+                    applied = asked
+                    plans.append(applied - changed)
+                time.sleep(0.005)
+    return answers, starts, plans
+
+
+def _memory_over_runs(daemon: Daemon) -> list[float]:
+    """Resident megabytes after each run. A link goes down or up, so that each makes a plan."""
+    link, sizes = daemon.get("links?sort=utilization")["items"][0]["id"], []
+    for run in range(_RUNS):
+        daemon.post("links/up" if run % 2 else "links/down", {"links": [link]})
+        daemon.wait_for(lambda wanted=run + 2: daemon.get("status")["plan"]["number"] == wanted)
+        status = Path(f"/proc/{daemon.process.pid}/status").read_text()
+        sizes.append(int(re.findall(r"VmRSS:\s*(\d+)", status)[0]) * 1024 / 1e6)
+    return sizes
+
+
+def run(context: Context) -> Report:
+    compile_solver()
+    with _daemon(context, _LARGE) as daemon:
+        answers, starts, plans = _answers_during_runs(daemon, context.repeats)
+    with _daemon(context, _SMALL) as daemon:
+        sizes = _memory_over_runs(daemon)
+    median, p99 = np.percentile(answers, [50, 99])
+    early, late = sizes[_WARM_UP_RUNS - 1], sizes[-1]
+    return Report(
+        f"{len(answers):,} status calls during {context.repeats} runs on {_LARGE}, and "
+        f"{_RUNS} runs on {_SMALL} that each make a plan.",
+        ("Measurement", "Value"),
+        [
+            ("Status: median, p99, slowest", ", ".join(map(duration, (median, p99, max(answers))))),
+            ("From saving the demands to the plan in force", duration(float(np.median(plans)))),
+            (f"Memory after {_WARM_UP_RUNS} and {_RUNS} runs", f"{early:.1f} MB, {late:.1f} MB"),
+        ],
+        [
+            Target("Status answers in 100 ms (p99)", duration(p99), p99 < _SLOWEST_ANSWER_S),
+            Target("A run starts within 5 s", duration(max(starts)), max(starts) < _LATEST_START_S),
+            Target(
+                f"Memory grows by under {_MOST_GROWTH:.0%}",
+                f"{late / early - 1:.1%}",
+                late < early * (1 + _MOST_GROWTH),
+            ),
+        ],
+    )
