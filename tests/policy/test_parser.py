@@ -43,20 +43,20 @@ Dimension every Sunday at 20:00
 Dimension every 6h
 Period day Mon-Fri 08:00-18:00
 If Period=day and OA=BE then Set MaxPaths 2
-During 2027-01-10 02:00 to 2027-01-10 04:00 Drain Link A-B""".splitlines()
-UNSUPPORTED = """\
-Set Objective Barrier
-Set Objective Queueing
-If OA=EF then Set MaxDelay 40ms, Protect Node
+During 2027-01-10 02:00 to 2027-01-10 04:00 Drain Link A-B
 If linkLoad > 85% for 10min then Rebalance
 If OA=AF1 and classLoad > 90% for 1min then Increase Allocation by 10%
 If OA=AF1 and classLoad < 40% for 15 min then Decrease Allocation by 10%
 If linkLoad > 95% for 30min then Redimension, Alert "a link is still hot"
-Set HoldDown 5min
-If Source=192.0.2.0/24 then UseLSP gold
+Set HoldDown 5min""".splitlines()
+UNSUPPORTED = """\
+Set Objective Barrier
+Set Objective Queueing
+If OA=EF then Set MaxDelay 40ms, Protect Node
 If OA=AF1 then AutoSize every 30min
 Set Admission Residual
 Set LspSetup Threshold""".splitlines()
+STATEMENTS = [*SUPPORTED, *UNSUPPORTED, "If Source=192.0.2.0/24 then UseLSP gold"]
 
 
 def parsed(text: str) -> tuple[Statement, ...]:
@@ -81,7 +81,7 @@ def test_an_edited_grammar_wins_over_the_saved_tables(monkeypatch: pytest.Monkey
     assert tables.load_tables.__wrapped__().literals["DRAIN"] == "Empty"
 
 
-@pytest.mark.parametrize("text", SUPPORTED + UNSUPPORTED)
+@pytest.mark.parametrize("text", STATEMENTS)
 def test_a_statement_prints_as_written(text: str) -> None:
     assert [body_text(statement) for statement in parsed(text)] == [text]
 
@@ -100,7 +100,7 @@ def test_what_is_not_enforced_is_refused(text: str) -> None:
 
 @given(st.data())
 def test_damaged_statements_are_judged_as_lark_judges_them(lark: Lark, data: st.DataObject) -> None:
-    statements = SUPPORTED + UNSUPPORTED
+    statements = STATEMENTS
     words = data.draw(st.sampled_from(statements)).split()
     place = data.draw(st.integers(0, len(words) - 1))
     spare = st.sampled_from(["(", ")", ",", "and", "not", "then", "x", "=", "->", '"q"', "5"])
@@ -120,7 +120,7 @@ def test_printing_keeps_the_tree(sample: Sample) -> None:
     assert parsed(body_text(statement)) == (statement,)
 
 
-_PIECES = " ".join(SUPPORTED + UNSUPPORTED[:8]).split() + list('\n\n\n(){},:=#"\\-\x00\u201c')
+_PIECES = " ".join(STATEMENTS).split() + list('\n\n\n(){},:=#"\\-\x00\u201c')
 
 
 @given(st.lists(st.sampled_from(_PIECES) | st.text(max_size=3), max_size=12).map(" ".join))

@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from trunkline.dimensioning import lsps as lsp_tables
 from trunkline.dimensioning.packing import LENIENCE
 from trunkline.dimensioning.problem import Problem
 from trunkline.dimensioning.requirements import Requirements
+from trunkline.model import lsp_tables
 from trunkline.model.arrays import Bools
 from trunkline.model.directives import ExplicitLsp
-from trunkline.model.plan import Lsps
+from trunkline.model.plan import NO_LSPS, Lsps
 from trunkline.model.units import format_bandwidth
 
 
@@ -31,7 +31,7 @@ class _Refusal(Exception):
 def pin(problem: Problem, requirements: Requirements, up: Bools) -> Pinned:
     requests = requirements.directives.explicit_lsps
     if not requests:
-        return Pinned(problem, lsp_tables.NO_LSPS, {})
+        return Pinned(problem, NO_LSPS, {})
     rest = replace(
         problem,
         demand=problem.demand.copy(),

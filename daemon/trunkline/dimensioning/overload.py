@@ -9,11 +9,12 @@ from trunkline.dimensioning import limits
 from trunkline.dimensioning.consolidation import CRUMB_SHARES, forbid_crumbs
 from trunkline.dimensioning.descent import OnRound, rounds
 from trunkline.dimensioning.kernels.layout import NEGLIGIBLE
-from trunkline.dimensioning.lsps import NO_LSPS, crossing, select
 from trunkline.dimensioning.objectives import Goal
 from trunkline.dimensioning.packing import BEYOND_ALL_RANKS
 from trunkline.dimensioning.workspace import Workspace
 from trunkline.model.arrays import Bools, Floats
+from trunkline.model.lsp_tables import crossing, select
+from trunkline.model.plan import NO_LSPS
 
 # The price of leaving demand unplaced, and its rise from the first bit of a trunk to the last.
 # A flat price carries the most; a rising one spreads the cut evenly.

@@ -4,24 +4,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from trunkline.dimensioning import lsps as lsp_tables
 from trunkline.dimensioning import solver
+from trunkline.dimensioning.alternates import find_alternates, standby_loads
 from trunkline.dimensioning.baseline import baseline_loads
 from trunkline.dimensioning.descent import OnRound
 from trunkline.dimensioning.explicit import pin
 from trunkline.dimensioning.feedback import Feedback
 from trunkline.dimensioning.formulation import formulate
+from trunkline.dimensioning.lsps import link_loads
 from trunkline.dimensioning.problem import Problem
 from trunkline.dimensioning.reasons import explain_unplaced
 from trunkline.dimensioning.requirements import Requirements
 from trunkline.dimensioning.run import Run, utilizations
 from trunkline.dimensioning.shares import class_ranges
 from trunkline.dimensioning.steadiness import stay_close
+from trunkline.model import lsp_tables
 from trunkline.model.arrays import Bools, Floats
 from trunkline.model.configuration import Configuration
 from trunkline.model.directives import Measure, ResultRule, Settings
 from trunkline.model.network import Network
 from trunkline.model.plan import (
+    NO_LSPS,
     LinkLoads,
     Lsps,
     Objective,
@@ -76,7 +79,15 @@ def dimension(
     on_progress: OnProgress = ignore_progress,
     in_force: Lsps | None = None,
 ) -> PeriodPlan:
-    """With the LSPs `in_force`, the result keeps as many of them as the tolerance allows."""
+    """With the paths `in_force`, the result keeps as many of them as the tolerance allows.
+
+    Those without bandwidth are alternates.
+    """
+    on_standby = NO_LSPS
+    if in_force is not None and not in_force.bandwidth_mbps.all():
+        idle = in_force.bandwidth_mbps == 0
+        on_standby = lsp_tables.select(in_force, np.flatnonzero(idle))
+        in_force = lsp_tables.select(in_force, np.flatnonzero(~idle))
     trunks, directives, up = configuration.trunks, configuration.directives, configuration.up
     requirements = Requirements.of(network, trunks, directives)
     whole = formulate(network, requirements, up)
@@ -89,6 +100,7 @@ def dimension(
         run = runner.steady(run, in_force, rules)
 
     lsps = lsp_tables.merge(pinned.lsps, run.solution.lsps)
+    alternates = find_alternates(run, requirements, on_standby)
     baseline = baseline_loads(network, trunks, whole.demand, up)
     class_min, class_max = class_ranges(
         trunks.classes,
@@ -96,6 +108,7 @@ def dimension(
         network.capacities * up,
         run.class_load,
         _peak_loads(whole, lsps),
+        standby_loads(pinned.rest, alternates),
         directives,
     )
     return PeriodPlan(
@@ -110,6 +123,7 @@ def dimension(
         lsps,
         _outcomes(directives.outcomes, pinned.failures, feedback.outcomes(run, rules)),
         requirements.misses(lsps),
+        alternates,
     )
 
 
@@ -120,7 +134,7 @@ def _peak_loads(problem: Problem, lsps: Lsps) -> Floats:
         return np.zeros(shape)
     swell = np.maximum(trunks.max_bandwidth_mbps / problem.demand, 1.0)
     flow = lsps.bandwidth_mbps * swell[lsps.trunk]
-    return lsp_tables.link_loads(lsps, flow, trunks.traffic_class[lsps.trunk], shape)
+    return link_loads(lsps, flow, trunks.traffic_class[lsps.trunk], shape)
 
 
 def _outcomes(

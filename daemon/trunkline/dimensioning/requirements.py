@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.dimensioning.lsps import path_sums
 from trunkline.dimensioning.packing import LENIENCE, additive_loss
 from trunkline.model.arrays import Floats, Ints
 from trunkline.model.demands import Trunks
 from trunkline.model.directives import NO_RULE, Directives, HopEstimate, Ruled
+from trunkline.model.lsp_tables import path_sums
 from trunkline.model.network import Network
 from trunkline.model.plan import Lsps
 from trunkline.model.units import format_delay, format_percent

@@ -12,12 +12,14 @@ def class_ranges(
     capacity: Floats,
     load: Floats,
     peak_load: Floats,
+    standby_load: Floats,
     directives: Directives,
 ) -> tuple[Floats, Floats]:
     """Per class and link, a minimum and a maximum. A link's maximums fit in it together.
 
     The minimum covers the load and what policy sets aside. What is left goes first to the classes'
     peaks, and then by the link's SpareCapacity. No class gets more than policy allows it.
+    Shared in proportion, a class counts for at least what its alternates could bring.
     """
     served = served & (capacity > 0)
     minimum = np.maximum(load, directives.class_min.value * served)
@@ -25,11 +27,12 @@ def class_ranges(
     towards_peak = np.clip(peak_load, minimum, ceiling) - minimum
     maximum = _pour(minimum, minimum + towards_peak, towards_peak, capacity)
 
+    use = np.maximum(minimum, standby_load)
     options, choice = directives.spare_capacity
     for number in np.unique(choice).tolist():
         links, how = choice == number, options[number]
         held, top, here = maximum[:, links], ceiling[:, links], served[:, links]
-        by_use = np.where(minimum[:, links].any(axis=0), minimum[:, links], here)
+        by_use = np.where(use[:, links].any(axis=0), use[:, links], here)
         if isinstance(how, str):
             if how == "Proportional":
                 held = _pour(held, top, by_use, capacity[links])

@@ -9,7 +9,6 @@ from trunkline.dimensioning import overload
 from trunkline.dimensioning.consolidation import consolidate, search_discrete
 from trunkline.dimensioning.descent import OnRound, Standing, descend, rounds
 from trunkline.dimensioning.kernels.layout import NONE
-from trunkline.dimensioning.lsps import NO_LSPS
 from trunkline.dimensioning.objectives import GENTLE_EXPONENT, Goal, MinMax, Power
 from trunkline.dimensioning.overload import Cuts
 from trunkline.dimensioning.problem import Problem
@@ -18,7 +17,7 @@ from trunkline.dimensioning.warm_start import still_valid
 from trunkline.dimensioning.workspace import Workspace
 from trunkline.model.arrays import Bools, Floats
 from trunkline.model.directives import Settings
-from trunkline.model.plan import Lsps, Objective
+from trunkline.model.plan import NO_LSPS, Lsps, Objective
 
 STEEPEST_EXPONENT = 1024.0
 """A higher exponent is solved as this one, without a proof: floats could not give one."""

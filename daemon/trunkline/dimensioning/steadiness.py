@@ -13,13 +13,13 @@ import numpy as np
 from trunkline.dimensioning import limits, solver
 from trunkline.dimensioning.consolidation import CRUMB_SHARES, forbid_crumbs
 from trunkline.dimensioning.descent import OnRound, rounds, standing
-from trunkline.dimensioning.lsps import crossing, mixed, path_sums
 from trunkline.dimensioning.objectives import Goal, Power
 from trunkline.dimensioning.run import Run
 from trunkline.dimensioning.steady_cuts import keep_cuts
 from trunkline.dimensioning.warm_start import still_valid
 from trunkline.dimensioning.workspace import Workspace
 from trunkline.model.arrays import Floats
+from trunkline.model.lsp_tables import crossing, mixed, path_sums
 from trunkline.model.plan import Lsps
 
 # The part of the tolerance that the proof may use up. The rest is the room for staying put.

@@ -6,10 +6,10 @@ import numpy as np
 
 from trunkline.dimensioning import limits, overload
 from trunkline.dimensioning.kernels.layout import NEGLIGIBLE
-from trunkline.dimensioning.lsps import crossing, mixed
 from trunkline.dimensioning.run import Run
 from trunkline.dimensioning.warm_start import still_valid
 from trunkline.dimensioning.workspace import Workspace
+from trunkline.model.lsp_tables import crossing, mixed
 from trunkline.model.plan import Lsps
 
 # Staying put may add this share to what a rank has cut, or to a trunk's part in an even cut.

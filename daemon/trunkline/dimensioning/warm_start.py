@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from trunkline.dimensioning.lsps import NO_LSPS, path_sums, select
 from trunkline.dimensioning.packing import LENIENCE, additive_loss
 from trunkline.dimensioning.problem import Problem
 from trunkline.model.arrays import Ints
 from trunkline.model.demands import Trunks
+from trunkline.model.lsp_tables import merge, path_sums, select
 from trunkline.model.network import Network
-from trunkline.model.plan import Lsps, PeriodPlan
+from trunkline.model.plan import NO_LSPS, Lsps, PeriodPlan
 
 
 def still_valid(lsps: Lsps, problem: Problem) -> Lsps:
@@ -39,7 +39,8 @@ def still_valid(lsps: Lsps, problem: Problem) -> Lsps:
 def carried_over(old_network: Network, old: PeriodPlan, network: Network, trunks: Trunks) -> Lsps:
     """The paths that the solver chose for an earlier plan, in the numbering of other inputs.
 
-    Trunks and links are matched by name. Paths that have lost either are left out.
+    Trunks and links are matched by name. Paths that have lost either are left out. Alternates are
+    among them, without bandwidth.
     """
     node = np.array([network.node_index.get(one.name, -1) for one in old_network.nodes], np.int64)
     link = np.array([network.link_index.get(one.id, -1) for one in old_network.links], np.int64)
@@ -47,6 +48,7 @@ def carried_over(old_network: Network, old: PeriodPlan, network: Network, trunks
     kind = np.array([numbers.get(name, -1) for name in old.trunks.classes], np.int64)
     if not len(old.lsps) or not len(trunks) or not network.links:
         return NO_LSPS
+    paths = merge(old.lsps, old.alternates)
 
     def keys(source: Ints, target: Ints, traffic_class: Ints) -> Ints:
         key = (source * len(network.nodes) + target) * len(numbers) + traffic_class
@@ -56,14 +58,12 @@ def carried_over(old_network: Network, old: PeriodPlan, network: Network, trunks
     wanted = keys(node[old.trunks.source], node[old.trunks.target], kind[old.trunks.traffic_class])
     order = np.argsort(known)
     found = order[np.searchsorted(known, wanted, sorter=order) % len(known)]
-    owner = np.where(known[found] == wanted, found, -1)[old.lsps.trunk]
+    owner = np.where(known[found] == wanted, found, -1)[paths.trunk]
     same_ends = (network.sources[link] == node[old_network.sources]) & (
         network.targets[link] == node[old_network.targets]
     )
-    whole = (owner >= 0) & (path_sums(old.lsps, ((link < 0) | ~same_ends).astype(float)) == 0)
-    whole[list(old.lsps.rules)] = False
-    renumbered = Lsps(
-        owner, old.lsps.bandwidth_mbps, old.lsps.start, link[old.lsps.links].astype(np.int32)
-    )
+    whole = (owner >= 0) & (path_sums(paths, ((link < 0) | ~same_ends).astype(float)) == 0)
+    whole[list(paths.rules)] = False
+    renumbered = Lsps(owner, paths.bandwidth_mbps, paths.start, link[paths.links].astype(np.int32))
     kept = np.flatnonzero(whole)
     return select(renumbered, kept[np.argsort(owner[kept], kind="stable")])

@@ -139,6 +139,7 @@ class _TrunkLines:
             self._endings[lsp] = f'{self._endings.get(lsp, "null")},"misses":{_quoted(how)}'
         self._reasons = {reason: _quoted(reason) for reason in set(period.reasons.values())}
         self._names = lsp_names(network, period.trunks, period.lsps)
+        self._alternate_names = lsp_names(network, period.trunks, period.alternates)
 
     def blocks(self) -> Iterator[bytes]:
         count = len(self._period.trunks)
@@ -151,8 +152,9 @@ class _TrunkLines:
         return [
             f'{{"from":{nodes[source]},"to":{nodes[target]},"class":{self._classes[its_class]},'
             f'"demand_mbps":{demand},"target_mbps":{wanted},"unplaced_mbps":{unplaced},'
-            f'"reason":{"null" if reason is None else self._reasons[reason]},"lsps":[{lsps}]}}'
-            for source, target, its_class, demand, wanted, unplaced, reason, lsps in zip(
+            f'"reason":{"null" if reason is None else self._reasons[reason]},"lsps":[{lsps}]'
+            f"{more}}}"
+            for source, target, its_class, demand, wanted, unplaced, reason, lsps, more in zip(
                 trunks.source[first:end].tolist(),
                 trunks.target[first:end].tolist(),
                 trunks.traffic_class[first:end].tolist(),
@@ -161,6 +163,7 @@ class _TrunkLines:
                 _numbers(period.unplaced_mbps[first:end]),
                 map(period.reasons.get, range(first, end)),
                 _in_groups(self._lsps(int(lsp_start[0]), int(lsp_start[-1])), lsp_start),
+                self._alternates(first, end),
                 strict=True,
             )
         ]
@@ -180,6 +183,20 @@ class _TrunkLines:
                 strict=True,
             )
         ]
+
+    def _alternates(self, first: int, end: int) -> list[str]:
+        """For each of these trunks the field, or nothing."""
+        paths = self._period.alternates
+        own = np.searchsorted(paths.trunk, np.arange(first, end + 1))
+        if own[0] == own[-1]:
+            return [""] * (end - first)
+        start = paths.start[own[0] : own[-1] + 1]
+        link_ids = self._link_ids[paths.links[start[0] : start[-1]]].tolist()
+        entries = [
+            f'{{"name":"{next(self._alternate_names)}","links":[{path}]}}'
+            for path in _in_groups(link_ids, start)
+        ]
+        return [group and f',"alternates":[{group}]' for group in _in_groups(entries, own)]
 
 
 def _in_groups(items: list[str], start: Ints) -> list[str]:

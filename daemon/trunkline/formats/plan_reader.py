@@ -18,7 +18,13 @@ import orjson
 from trunkline.errors import InputError
 from trunkline.formats.json_records import Records, WrongShape
 from trunkline.formats.plan_file import FORMAT
-from trunkline.formats.plan_tables import read_loads, read_lsps, read_network, read_trunks
+from trunkline.formats.plan_tables import (
+    read_alternates,
+    read_loads,
+    read_lsps,
+    read_network,
+    read_trunks,
+)
 from trunkline.formats.source import Notes, ignore
 from trunkline.formats.text import read_text, too_large
 from trunkline.model.calendar import (
@@ -114,6 +120,7 @@ def _period(period: Records, network: Network) -> PeriodPlan:
         lsps,
         _rules(period.listed("rules", [])[0]),
         misses,
+        read_alternates(rows, network, trunks),
     )
 
 

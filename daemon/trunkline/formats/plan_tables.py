@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from trunkline.formats.json_records import Records, WrongShape
-from trunkline.model.arrays import Ints
+from trunkline.model.arrays import Ints, LinkIndices
 from trunkline.model.classes import MAX_CLASSES, in_service_order
 from trunkline.model.demands import Trunks
 from trunkline.model.network import Link, Network, Node
@@ -66,6 +66,24 @@ def read_lsps(trunk_rows: Records, network: Network, trunks: Trunks) -> tuple[Ls
     if roles.count("active") < len(roles):
         active = [row for row, role in enumerate(roles) if role == "active"]
         rows, trunk = rows.among(active), trunk[active]
+    start, links = _read_paths(rows, trunk, network, trunks)
+
+    def texts(key: str) -> dict[int, str]:
+        column = enumerate(rows.column(key, "text", None))
+        return {row: text for row, text in column if text is not None}
+
+    bandwidth = rows.amounts("bandwidth_mbps")
+    return Lsps(trunk, bandwidth, start, links, texts("rule")), texts("misses")
+
+
+def read_alternates(trunk_rows: Records, network: Network, trunks: Trunks) -> Lsps:
+    rows, trunk = trunk_rows.listed("alternates", [])
+    return Lsps(trunk, np.zeros(len(trunk)), *_read_paths(rows, trunk, network, trunks))
+
+
+def _read_paths(
+    rows: Records, trunk: Ints, network: Network, trunks: Trunks
+) -> tuple[Ints, LinkIndices]:
     links, start = rows.codes("links", network.link_index, "link")
     if (empty := np.diff(start) == 0).any():
         raise rows.fault(int(empty.argmax()), "links", "is empty")
@@ -76,13 +94,7 @@ def read_lsps(trunk_rows: Records, network: Network, trunks: Trunks) -> tuple[Ls
     broken[np.searchsorted(start, gaps, side="right") - 1] = True
     if broken.any():
         raise rows.fault(int(broken.argmax()), "links", "is no path between its trunk's ends")
-
-    def texts(key: str) -> dict[int, str]:
-        column = enumerate(rows.column(key, "text", None))
-        return {row: text for row, text in column if text is not None}
-
-    bandwidth = rows.amounts("bandwidth_mbps")
-    return Lsps(trunk, bandwidth, start, links.astype(np.int32), texts("rule")), texts("misses")
+    return start, links.astype(np.int32)
 
 
 def _refuse_repeats(rows: Records, keys: Ints, what: str) -> None:

@@ -8,7 +8,7 @@ from typing import Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
-from trunkline.model.arrays import Floats, Ints
+from trunkline.model.arrays import Bools, Floats, Ints
 from trunkline.model.demands import Trunks
 from trunkline.model.network import Network
 from trunkline.model.plan import Objective, RuleOutcome
@@ -87,7 +87,7 @@ class Measure(StrEnum):
     UNPLACED_DEMAND = "unplacedDemand"
 
 
-_COMPARE = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le}
+COMPARE = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le}
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ class Threshold:
     value: float
 
     def holds(self, result: Mapping[Measure, float]) -> bool:
-        return bool(_COMPARE[self.comparison](result[self.measure], self.value))
+        return bool(COMPARE[self.comparison](result[self.measure], self.value))
 
 
 @dataclass(frozen=True)
@@ -166,6 +166,8 @@ class Directives:
     outcomes: tuple[RuleOutcome, ...] = ()
     """Every dimensioning rule, as far as is known before solving. Dimensioning completes those
     of explicit LSPs and result rules."""
+    rebalanced: Bools | None = None
+    """Per class and link, whether a Rebalance rule covers it. Trunks there get alternates."""
 
     @staticmethod
     def defaults(network: Network, trunks: Trunks) -> "Directives":

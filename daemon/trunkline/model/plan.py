@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
 
+import numpy as np
+
 from trunkline.model.arrays import Bools, Floats, Ints, LinkIndices
 from trunkline.model.calendar import Calendar, Situation
 from trunkline.model.demands import Trunks
@@ -47,6 +49,9 @@ class Lsps:
 
     def path(self, index: int) -> LinkIndices:
         return self.links[self.start[index] : self.start[index + 1]]
+
+
+NO_LSPS = Lsps(np.zeros(0, np.int64), np.zeros(0), np.zeros(1, np.int64), np.zeros(0, np.int32))
 
 
 @dataclass(frozen=True)
@@ -100,6 +105,8 @@ class PeriodPlan:
     rules: tuple[RuleOutcome, ...]
     misses: Mapping[int, str] = field(default_factory=dict)
     """How, for each LSP that a hop estimate let exceed its trunk's limit on delay or loss."""
+    alternates: Lsps = NO_LSPS
+    """Further paths that route management may use. They have no bandwidth."""
 
     @property
     def complete(self) -> bool:

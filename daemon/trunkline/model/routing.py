@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from trunkline.model.arrays import Floats, Ints
-from trunkline.model.plan import Lsps
+from trunkline.model.lsp_tables import merge
+from trunkline.model.plan import Lsps, PeriodPlan
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +15,14 @@ class Routing:
     """A configuration's LSPs and their alternates, each with its planned bandwidth."""
     share: Floats
     """Per path, its part of the trunk's traffic. They add up to 1 for a trunk that has paths."""
+
+    @staticmethod
+    def planned(configuration: PeriodPlan) -> "Routing":
+        """Within a trunk, the LSPs come before the alternates."""
+        paths = merge(configuration.lsps, configuration.alternates)
+        placed = np.bincount(paths.trunk, paths.bandwidth_mbps)[paths.trunk]
+        even = 1 / np.bincount(paths.trunk)[paths.trunk]
+        return Routing(paths, np.divide(paths.bandwidth_mbps, placed, out=even, where=placed > 0))
 
     def class_loads(
         self, trunk_mbps: Floats, traffic_class: Ints, shape: tuple[int, int]

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from trunkline.model.network import Network
 from trunkline.policy import checks
 from trunkline.policy.analysis.conflicts import conflict_errors, conflicts_as_written, conflicts_on
+from trunkline.policy.analysis.references import undefined_lsps
 from trunkline.policy.diagnostics import Diagnostic, PolicyError
 from trunkline.policy.limits import MAX_ERRORS, MAX_RULES
 from trunkline.policy.links import bind_links
@@ -91,6 +92,7 @@ def compile_policy(sources: Iterable[Source]) -> Policy:
     with collector_paused():
         work = Compilation(sources)
         errors = work.errors + conflict_errors(conflicts_as_written(work.rules))
+        errors += undefined_lsps(work.rules, work.statements, work.names)
         for rule in work.rules:
             errors += checks.check_support(rule.statement)
     if errors:

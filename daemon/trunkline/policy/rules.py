@@ -106,6 +106,9 @@ class Rule(NamedTuple):
     effects: tuple[Effect, ...]
     statement: "Statement"
 
+    def orders(self, verb: str) -> list[Order]:
+        return [one for one in self.effects if isinstance(one, Order) and one.verb == verb]
+
 
 @dataclass(frozen=True)
 class Policy:

@@ -131,11 +131,7 @@ VERBS = {
 """All but Set, Increase and Decrease, which go by their setting."""
 
 # The grammar and the type checks know the whole language. A rule beyond these is refused.
-ENFORCED = frozenset(
-    name
-    for name, usage in (SETTINGS | VERBS).items()
-    if usage.consumers in (_DIMENSIONING, _SCHEDULER) and name != "Protect"
-)
+ENFORCED = frozenset(SETTINGS | VERBS) - {"Protect", "AutoSize", "Admission", "LspSetup"}
 ENFORCED_CHOICES = {"Objective": tuple(objective.value for objective in Objective)}
 
 

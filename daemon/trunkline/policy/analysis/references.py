@@ -9,6 +9,7 @@ from trunkline.policy.diagnostics import Code, Diagnostic, Severity
 from trunkline.policy.printer import name_text
 from trunkline.policy.rules import Rule
 from trunkline.policy.syntax import Comparison, Name, Statement, leaves
+from trunkline.policy.vocabulary import Consumer
 
 _MOST_GUESSES = 50
 
@@ -40,13 +41,6 @@ def undefined_names(
     defined = [name.text for one in statements for name in _subjects(one, "Period")]
     periods = Guesser([*dict.fromkeys(defined), DEFAULT_PERIOD])
     folded = {name.casefold() for name in periods.known}
-    lsps = Guesser(
-        {
-            name: None
-            for name, statement in zip(names, statements, strict=True)
-            if any(action.verb == "SetupLSP" for action in statement.actions)
-        }
-    )
     for rule in rules:
         for name in compared_names(rule, "Period"):
             if name.text.casefold() not in folded:
@@ -55,11 +49,32 @@ def undefined_names(
                 severity = Severity.ERROR if defined else Severity.WARNING
                 advice = periods.advice(name.text, advice) if defined else advice
                 yield Diagnostic(Code.UNKNOWN_NAME, name.at, message, advice, severity)
-        for name in _subjects(rule.statement, "UseLSP"):
-            if name.text not in lsps.known:
-                message = f"no rule called {quoted(name.text)} has a SetupLSP"
-                advice = lsps.advice(name.text, "name the rule that sets the LSP up")
-                yield Diagnostic(Code.UNKNOWN_NAME, name.at, message, advice)
+    yield from undefined_lsps(rules, statements, names)
+
+
+def undefined_lsps(
+    rules: Sequence[Rule], statements: Sequence[Statement], names: Sequence[str]
+) -> Iterator[Diagnostic]:
+    uses = [
+        name
+        for rule in rules
+        if rule.consumer is Consumer.DRTM
+        for name in _subjects(rule.statement, "UseLSP")
+    ]
+    if not uses:
+        return
+    lsps = Guesser(
+        {
+            name: None
+            for name, statement in zip(names, statements, strict=True)
+            if any(action.verb == "SetupLSP" for action in statement.actions)
+        }
+    )
+    for name in uses:
+        if name.text not in lsps.known:
+            message = f"no rule called {quoted(name.text)} has a SetupLSP"
+            advice = lsps.advice(name.text, "name the rule that sets the LSP up")
+            yield Diagnostic(Code.UNKNOWN_NAME, name.at, message, advice)
 
 
 def _subjects(statement: Statement, verb: str) -> list[Name]:

@@ -1,0 +1,1 @@
+"""Route and resource management between dimensioning runs. Time and measurements are arguments."""

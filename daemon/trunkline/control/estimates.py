@@ -1,0 +1,87 @@
+"""What route management takes the traffic to be, from measurements that may be noisy or late."""
+
+import numpy as np
+
+from trunkline.control.choices import Choices
+from trunkline.control.conditions import Readings, known
+from trunkline.control.draft import Draft
+from trunkline.control.headroom import limited_links
+from trunkline.control.smoothing import Smoother
+from trunkline.model.arrays import Bools, Floats
+from trunkline.model.reactions import Load
+from trunkline.model.routing import Routing
+
+
+class Estimates:
+    def __init__(self, choices: Choices, now: float) -> None:
+        """The routing is taken to be new at `now`."""
+        self._choices, installed = choices, choices.installed
+        links = installed.shape[1]
+        self._smoother = Smoother(links)
+        self._changed_at = np.full(links, now)
+        self._learnt_since = np.full(links, -np.inf)
+        self._class_mbps = np.full(installed.shape, np.nan)
+        self.trunk_mbps = installed.configuration.trunks.bandwidth_mbps
+        self.guessed = np.ones(len(self.trunk_mbps), bool)
+        """Per trunk, whether its rate is not a measured one."""
+        self.current = np.zeros(links, bool)
+        """Per link, whether it has a measurement, and one of the routing in force."""
+        self._late = self.current
+
+    def carry_over(self, choices: Choices) -> None:
+        """For other rules over the same routing."""
+        self._choices = choices
+
+    def learn(self, readings: Readings) -> None:
+        load, measured = readings.loads[Load.LINK][0], readings.measured
+        self._changed_at = np.minimum(self._changed_at, readings.now)
+        self.current = ~np.isnan(load) & (readings.since >= self._changed_at)
+        self._late = ~np.isnan(load) & ~self.current
+        fresh = self.current & (readings.since != self._learnt_since)
+        self._learnt_since = np.where(fresh, readings.since, self._learnt_since)
+        self._class_mbps = np.where(self.current, known(measured.class_mbps), np.nan)
+        if fresh.any():
+            gain = self._smoother.learn(np.where(fresh, load, np.nan))
+            rate = known(measured.trunk_mbps)
+            self.guessed = measured.trunk_estimated | np.isnan(rate)
+            self.trunk_mbps = self.trunk_mbps + gain * np.nan_to_num(rate - self.trunk_mbps)
+
+    def draft(self, routing: Routing, up: Bools) -> Draft:
+        """A link that was never measured is taken to carry what the routing sends over it."""
+        choices, installed = self._choices, self._choices.installed
+        utilization, class_load = self._smoother.utilization, self._class_mbps
+        unmeasured = np.isnan(utilization) & up
+        if unmeasured.any() or np.isnan(class_load[:, up & limited_links(installed)]).any():
+            classes = installed.configuration.trunks.traffic_class
+            routed = routing.class_loads(self.trunk_mbps, classes, installed.shape)
+            expected = routed.sum(axis=0) * installed.per_capacity
+            utilization = np.where(unmeasured, expected, utilization)
+            class_load = np.where(np.isnan(class_load), routed, class_load)
+        return Draft(
+            choices,
+            routing.share[choices.places],
+            self.trunk_mbps[choices.trunks],
+            np.where(up, np.nan_to_num(utilization), 0.0),
+            np.nan_to_num(class_load),
+            closed=~up,
+        )
+
+    def awaited(self) -> Bools:
+        """Per link, whether its measurement is from before the last change to its traffic."""
+        return self._late
+
+    def stale(self) -> Bools:
+        """Per link, whether it was measured once and is not now."""
+        return ~np.isnan(self._smoother.utilization) & ~self.current & ~self._late
+
+    def note_change(self, shift: Floats, now: float) -> None:
+        """`shift` is what each path's share has gained."""
+        choices = self._choices
+        mbps = choices.class_loads(shift * self.trunk_mbps[choices.trunks][choices.owner])
+        change = mbps.sum(axis=0) * choices.installed.per_capacity
+        self._smoother.shift(change)
+        changed = np.abs(change) > 1e-9
+        self._changed_at = np.where(changed, now, self._changed_at)
+        self._class_mbps = self._class_mbps + mbps
+        self._late = self._late | (self.current & changed)
+        self.current = self.current & ~changed

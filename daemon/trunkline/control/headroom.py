@@ -1,0 +1,55 @@
+"""How much more of a class a link may take under the limits that Allocate sets."""
+
+import math
+from collections.abc import Iterable
+from copy import copy
+
+import numpy as np
+
+from trunkline.control.installation import Installation
+from trunkline.model.arrays import Bools, Floats
+
+
+def limited_links(installed: Installation) -> Bools:
+    least, most = installed.reactions.class_min, installed.reactions.class_max
+    return np.asarray(((least > 0) | (most < installed.network.capacities)).any(axis=0))
+
+
+class Headroom:
+    """Capacity alone is no limit here: an overload is still better shared than left on one link."""
+
+    def __init__(self, installed: Installation, class_load: Floats, load: Floats) -> None:
+        """Takes Mbit/s. `load` includes the traffic that belongs to no class."""
+        self._least, self._most = installed.reactions.class_min, installed.reactions.class_max
+        self._capacity = installed.network.capacities
+        self._limited = set(np.flatnonzero(limited_links(installed)).tolist())
+        self._class_load = class_load.copy()
+        self._background = np.maximum(load - class_load.sum(axis=0), 0.0)
+
+    def copy(self) -> "Headroom":
+        other = copy(self)
+        other._class_load = self._class_load.copy()
+        return other
+
+    def along(self, links: Iterable[int], its_class: int) -> float:
+        """Mbit/s, which is negative if a limit is already exceeded."""
+        limited = self._limited.intersection(links)
+        return min((self._on(link, its_class) for link in limited), default=math.inf)
+
+    def add(self, links: Iterable[int], its_class: int, mbps: float) -> None:
+        for link in self._limited.intersection(links):
+            self._class_load[its_class, link] += mbps
+
+    def _on(self, link: int, its_class: int) -> float:
+        loads, minimums = self._class_load[:, link].tolist(), self._least[:, link].tolist()
+        own, capacity, most = (
+            loads.pop(its_class),
+            self._capacity[link],
+            self._most[its_class, link],
+        )
+        del minimums[its_class]
+        room = most - own if most < capacity else math.inf
+        if any(minimums):
+            held = sum(map(max, loads, minimums)) + self._background[link]
+            room = min(room, capacity - held - own)
+        return float(room)
