@@ -82,6 +82,6 @@ class PolicyFeed:
         snapshots = [snapshot for snapshot in self._snapshots if snapshot]
         if len(snapshots) == len(self._snapshots):
             try:
-                self._rules = Rules.of([x for one in snapshots for x in enforced_sources(one)])
+                self._rules = Rules.of(enforced_sources(*snapshots))
             except InputError as error:
                 self._rules = error
