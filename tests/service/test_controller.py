@@ -46,11 +46,14 @@ def test_triggers_that_arrive_together_make_one_run_and_no_change_makes_no_plan(
     assert (kept.kind, kept.plan) == ("kept", 2)
 
 
-def test_a_change_during_a_run_starts_it_again(start):
+@pytest.mark.parametrize("has_ended", [False, True])
+def test_a_change_during_a_run_starts_it_again(start, has_ended):
     site = start()
     site.write_demand(20)
     site.step_until(lambda: site.controller.runs.running)
     first = site.controller.runs.running
+    if has_ended:
+        first.worker.future.result()
     site.controller.set_links("ann", frozenset({"A->C"}), up=False)
     site.step_until(lambda: site.controller.runs.running is not first)
     assert site.next_run().trigger == "demands, link"

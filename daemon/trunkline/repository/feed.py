@@ -5,6 +5,7 @@ import json
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from trunkline.errors import InputError
 from trunkline.policy import Policy
@@ -28,7 +29,7 @@ class Rules:
         policy = compile_policy(sources)
         return Rules(policy, tuple((document_text(one), one.file) for one in policy.documents))
 
-    @property
+    @cached_property
     def revision(self) -> str:
         """The same for the same rules and comments, wherever they are stored."""
         content = json.dumps([text for text, _ in self.texts if text])

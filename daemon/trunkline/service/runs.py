@@ -70,7 +70,7 @@ class Runs:
 
     def step(self, uptime_s: float, *, expecting_more: bool = False) -> None:
         """Raises InputError if the inputs give no plan and there is none to keep."""
-        if self.running and self.running.worker.future.done():
+        if self.running and self.running.worker.future.done() and not self._is_outdated():
             self._finish(self.running, uptime_s)
         if uptime_s >= self._retry_at_s:
             self._retry_at_s = math.inf
@@ -81,8 +81,7 @@ class Runs:
         if not self.triggers.is_due(uptime_s, expecting_more=expecting_more):
             return
         if running:
-            # Only once in a row, or inputs that keep changing would never give a plan.
-            if running.is_restart or not any(one.outdates for one in self.triggers.pending):
+            if not self._is_outdated():
                 return
             running.worker.cancel()
         self._start(self.triggers.take(running.batch if running else None), rules, uptime_s)
@@ -108,6 +107,11 @@ class Runs:
             known_bases=frozenset(),
             now=self._journal.clock(),
         )
+
+    def _is_outdated(self) -> bool:
+        """A run starts again only once in a row, or changing inputs would never give a plan."""
+        changed = any(trigger.outdates for trigger in self.triggers.pending)
+        return changed and self.running is not None and not self.running.is_restart
 
     def _start(self, batch: Batch, rules: Rules, uptime_s: float) -> None:
         view, good = self._custody.view, self._rules.good
