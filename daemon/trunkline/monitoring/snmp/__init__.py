@@ -1,0 +1,1 @@
+"""Polls interface counters. Only `session` imports pysnmp."""
