@@ -1,12 +1,9 @@
 """The trunks that route management may move, and the paths that each may use."""
 
-from functools import cached_property
-from itertools import pairwise
-
 import numpy as np
 
 from trunkline.control.installation import Installation, goals
-from trunkline.model.arrays import Bools, Floats
+from trunkline.model.arrays import Bools, Floats, Ints
 from trunkline.model.lsp_tables import path_sums, select
 from trunkline.model.reactions import Load
 
@@ -42,33 +39,36 @@ class Choices:
         self.places = np.flatnonzero(free)
         """Where each path is in the routing."""
         self.paths = select(paths, self.places)
-        self.trunks, self.first, self.owner = np.unique(
-            self.paths.trunk, return_index=True, return_inverse=True
+        self.trunks, self._first, self.owner, self._counts = np.unique(
+            self.paths.trunk, return_index=True, return_inverse=True, return_counts=True
         )
-        self.spans = list(pairwise([*self.first.tolist(), len(self.paths)]))
+        self._start: list[int] = self.paths.start.tolist()
+        self._links: list[int] = self.paths.links.tolist()
         self.lengths = np.diff(self.paths.start)
         self.traffic_class = trunks.traffic_class[self.trunks]
         self.planned = installed.planned.share[self.places]
         self.hop_owner = np.repeat(self.owner, self.lengths)
         self.hop_queue = self.traffic_class[self.hop_owner] * len(self.goal) + self.paths.links
         """For each link of each path, its place in a flattened table per class and link."""
+        key = self.hop_owner * len(self.goal) + self.paths.links
+        _, which, uses = np.unique(key, return_inverse=True, return_counts=True)
+        self.avoidable = uses[which] < self._counts[self.hop_owner]
+        """For each link of each path, whether another path of the trunk does without it."""
 
     def __len__(self) -> int:
         return len(self.trunks)
 
-    @cached_property
-    def avoidable(self) -> Bools:
-        """For each link of each path, whether another path of the trunk does without it."""
-        key = self.hop_owner * len(self.goal) + self.paths.links
-        _, which, uses = np.unique(key, return_inverse=True, return_counts=True)
-        fewer: Bools = uses[which] < np.bincount(self.owner)[self.hop_owner]
-        return fewer
+    def paths_of(self, trunks: Ints) -> tuple[Ints, Ints, Ints]:
+        """Their paths end to end, where each trunk's begin, and each path's place in `trunks`."""
+        counts = self._counts[trunks]
+        first, owner = np.cumsum(counts) - counts, np.repeat(np.arange(len(trunks)), counts)
+        return np.arange(len(owner)) + (self._first[trunks] - first)[owner], first, owner
 
-    def links_of(self, trunk: int) -> list[list[int]]:
-        first, end = self.spans[trunk]
-        start = self.paths.start[first : end + 1].tolist()
-        links = self.paths.links[start[0] : start[-1]].tolist()
-        return [links[one - start[0] : other - start[0]] for one, other in pairwise(start)]
+    def span(self, trunk: int) -> range:
+        return range(self._first[trunk], self._first[trunk] + self._counts[trunk])
+
+    def links(self, path: int) -> list[int]:
+        return self._links[self._start[path] : self._start[path + 1]]
 
     def crossing(self, links: Bools) -> Bools:
         """Per path."""

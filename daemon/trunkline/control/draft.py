@@ -26,12 +26,12 @@ class Draft:
         """Nothing is added to the links that are `closed`."""
         installed = choices.installed
         self.choices, self.share, self.trunk_mbps = choices, share.copy(), trunk_mbps
+        self.before = utilization
         self.utilization: list[float] = utilization.tolist()
         self.per_capacity: list[float] = installed.per_capacity.tolist()
         self.moved: set[int] = set()
         self._closed = set(np.flatnonzero(closed).tolist())
         self._headroom = Headroom(installed, class_load, utilization * installed.network.capacities)
-        self._paths: dict[int, dict[int, list[int]]] = {}
 
     def close(self, links: Bools) -> None:
         self._closed = self._closed.union(np.flatnonzero(links).tolist())
@@ -40,38 +40,31 @@ class Draft:
         """A draft that starts where this one is, and leaves it alone."""
         other = copy(self)
         other.share, other.utilization = self.share.copy(), list(self.utilization)
+        other.before = np.array(self.utilization)
         other.moved, other._headroom = set(), self._headroom.copy()
         return other
 
-    def paths(self, trunk: int) -> dict[int, list[int]]:
-        """The links of each of the trunk's paths."""
-        if trunk not in self._paths:
-            first = self.choices.spans[trunk][0]
-            self._paths[trunk] = dict(enumerate(self.choices.links_of(trunk), first))
-        return self._paths[trunk]
-
-    def differences(self, trunk: int, old: int, new: int) -> tuple[list[int], list[int]]:
+    def differences(self, old: int, new: int) -> tuple[list[int], list[int]]:
         """The links that a move from one path to another relieves, and those that it loads."""
-        paths = self.paths(trunk)
-        leaving, joining = paths[old], paths[new]
+        leaving, joining = self.choices.links(old), self.choices.links(new)
         return [x for x in leaving if x not in joining], [x for x in joining if x not in leaving]
 
     def room(self, trunk: int, loaded: Collection[int]) -> float:
         """The part of the trunk that these links may still take."""
         if not self._closed.isdisjoint(loaded):
             return 0.0
-        mbps = self._headroom.along(loaded, int(self.choices.traffic_class[trunk]))
-        rate = float(self.trunk_mbps[trunk])
+        mbps = self._headroom.along(loaded, self.choices.traffic_class.item(trunk))
+        rate = self.trunk_mbps.item(trunk)
         return max(mbps, 0.0) / rate if rate > 0 else math.inf
 
     def move(self, trunk: int, old: int, new: int, part: float) -> None:
-        its_class, mbps = int(self.choices.traffic_class[trunk]), part * self.trunk_mbps[trunk]
+        its_class, mbps = self.choices.traffic_class.item(trunk), part * self.trunk_mbps.item(trunk)
         utilization, per_capacity = self.utilization, self.per_capacity
-        changes = -float(mbps), float(mbps)
-        for links, change in zip(self.differences(trunk, old, new), changes, strict=True):
+        for links, change in zip(self.differences(old, new), (-mbps, mbps), strict=True):
             self._headroom.add(links, its_class, change)
             for link in links:
-                utilization[link] = max(utilization[link] + change * per_capacity[link], 0.0)
+                after = utilization[link] + change * per_capacity[link]
+                utilization[link] = after if after > 0 else 0.0
         self.share[old] -= part
         self.share[new] += part
         self.moved.add(trunk)
@@ -85,11 +78,14 @@ class Draft:
             trunk = int(owner[old])
             mbps = self.share[old] * self.trunk_mbps[trunk]
             peaks = {
-                new: max(self.utilization[link] + mbps * self.per_capacity[link] for link in links)
-                for new, links in self.paths(trunk).items()
+                new: max(
+                    self.utilization[link] + mbps * self.per_capacity[link]
+                    for link in self.choices.links(new)
+                )
+                for new in self.choices.span(trunk)
                 if not dead[new]
             }
             for new in sorted(peaks, key=peaks.__getitem__):
-                room = self.room(trunk, self.differences(trunk, old, new)[1])
+                room = self.room(trunk, self.differences(old, new)[1])
                 if part := min(float(self.share[old]), room):
                     self.move(trunk, old, new, part)

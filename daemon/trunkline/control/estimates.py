@@ -43,8 +43,10 @@ class Estimates:
         if fresh.any():
             gain = self._smoother.learn(np.where(fresh, load, np.nan))
             rate = known(measured.trunk_mbps)
-            self.guessed = measured.trunk_estimated | np.isnan(rate)
-            self.trunk_mbps = self.trunk_mbps + gain * np.nan_to_num(rate - self.trunk_mbps)
+            unknown, change = np.isnan(rate), gain * (rate - self.trunk_mbps)
+            change[unknown] = 0.0
+            self.guessed = measured.trunk_estimated | unknown
+            self.trunk_mbps = self.trunk_mbps + change
 
     def draft(self, routing: Routing, up: Bools) -> Draft:
         """A link that was never measured is taken to carry what the routing sends over it."""
@@ -74,14 +76,7 @@ class Estimates:
         """Per link, whether it was measured once and is not now."""
         return ~np.isnan(self._smoother.utilization) & ~self.current & ~self._late
 
-    def note_change(self, shift: Floats, now: float) -> None:
-        """`shift` is what each path's share has gained."""
-        choices = self._choices
-        mbps = choices.class_loads(shift * self.trunk_mbps[choices.trunks][choices.owner])
-        change = mbps.sum(axis=0) * choices.installed.per_capacity
+    def note_change(self, change: Floats, now: float) -> None:
+        """Takes what each link's utilization should gain."""
         self._smoother.shift(change)
-        changed = np.abs(change) > 1e-9
-        self._changed_at = np.where(changed, now, self._changed_at)
-        self._class_mbps = self._class_mbps + mbps
-        self._late = self._late | (self.current & changed)
-        self.current = self.current & ~changed
+        self._changed_at = np.where(np.abs(change) > 1e-9, now, self._changed_at)

@@ -34,7 +34,7 @@ class Headroom:
     def along(self, links: Iterable[int], its_class: int) -> float:
         """Mbit/s, which is negative if a limit is already exceeded."""
         limited = self._limited.intersection(links)
-        return min((self._on(link, its_class) for link in limited), default=math.inf)
+        return min(self._on(link, its_class) for link in limited) if limited else math.inf
 
     def add(self, links: Iterable[int], its_class: int, mbps: float) -> None:
         for link in self._limited.intersection(links):

@@ -16,7 +16,7 @@ _SLACK = 1.01
 def can_return(draft: Draft, among: Bools, closed: Bools) -> Bools:
     """Per trunk. Together they fill no link that is `closed`, or that would then be hot."""
     choices, installed = draft.choices, draft.choices.installed
-    utilization = np.array(draft.utilization)
+    utilization = draft.before
     threshold = choices.threshold.min(axis=0, initial=np.inf)
     # Where even the plan triggers a rule, it is enough that the peak does not rise.
     peak = utilization[np.isfinite(threshold)].max(initial=0.0)
@@ -41,11 +41,11 @@ def take_home(draft: Draft, trunks: Bools) -> None:
     """Leaves out a trunk whose class has no room on its planned paths."""
     planned, share = draft.choices.planned, draft.share
     for trunk in np.flatnonzero(trunks).tolist():
-        paths, moves = draft.paths(trunk), []
+        paths, moves = draft.choices.span(trunk), []
         for old in paths:
             for new in paths:
                 if (part := min(share[old] - planned[old], planned[new] - share[new])) > 0:
-                    fits = part <= draft.room(trunk, draft.differences(trunk, old, new)[1])
+                    fits = part <= draft.room(trunk, draft.differences(old, new)[1])
                     moves.append((old, new, float(part), fits))
                     draft.move(trunk, old, new, float(part))
         if all(move[3] for move in moves):

@@ -112,10 +112,9 @@ class RouteManager:
         triggered = np.logical_or.reduce([one.fires for one in peers]) & estimates.current
         draft, guessed = estimates.draft(self.routing, up), estimates.guessed[choices.trunks]
         draft.close(estimates.awaited())
-        before = np.array(draft.utilization)
         if balance(draft, triggered, dead, self._strides.allowed(guessed, now)) < WORTHWHILE:
             return None
-        after = np.array(draft.utilization)
+        before, after = draft.before, np.array(draft.utilization)
         relieved = triggered.any(axis=0) & (after < before)
         clearly = relieved & (after <= before * (1 - WORTHWHILE))
         link = int(np.where(clearly if clearly.any() else relieved, before, -1.0).argmax())
@@ -162,7 +161,7 @@ class RouteManager:
         moved = np.zeros(len(self.choices), bool)
         moved[list(draft.moved)] = True
         share = np.where(moved[self.choices.owner], np.maximum(draft.share, 0.0), old)
-        self._estimates.note_change(share - old, now)
+        self._estimates.note_change(draft.utilization - draft.before, now)
         self.set_shares(share)
         self._calm_since[moved] = np.nan
         self.moved_at = now

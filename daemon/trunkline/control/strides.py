@@ -46,6 +46,8 @@ class Strides:
         return np.where(guessed, parts, _LONGEST)
 
     def learn(self, choices: Choices, shift: Floats, guessed: Bools, now: float) -> None:
+        if not guessed.any():
+            return
         undone = np.flatnonzero(guessed & (choices.per_trunk(shift * self._last) < 0))
         moved = choices.per_trunk(np.abs(shift)) / 2
         keys = choices.installed.trunk_keys(choices.trunks[undone])

@@ -29,7 +29,7 @@ def select(lsps: Lsps, chosen: Ints) -> Lsps:
     start = np.concatenate([[0], np.cumsum(lengths)])
     taken = np.repeat(lsps.start[chosen] - start[:-1], lengths)
     taken += np.arange(len(taken))
-    places = np.flatnonzero(np.isin(chosen, list(lsps.rules)))
+    places = np.flatnonzero(np.isin(chosen, list(lsps.rules))) if lsps.rules else ()
     rules = {int(place): lsps.rules[int(chosen[place])] for place in places}
     return Lsps(lsps.trunk[chosen], lsps.bandwidth_mbps[chosen], start, lsps.links[taken], rules)
 
