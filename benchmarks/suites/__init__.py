@@ -6,7 +6,18 @@ from dataclasses import dataclass
 from benchmarks import instances
 from benchmarks.context import Context
 from benchmarks.report import Report
-from benchmarks.suites import command, daemon, kdl, ldap, paper, peers, policy, reference, startup
+from benchmarks.suites import (
+    command,
+    daemon,
+    kdl,
+    ldap,
+    paper,
+    peers,
+    policy,
+    reference,
+    replay,
+    startup,
+)
 
 
 @dataclass(frozen=True)
@@ -23,6 +34,7 @@ SUITES = {
     "kdl": Suite(kdl.run, (kdl.NETWORK,)),
     "paper": Suite(paper.run),
     "policy": Suite(policy.run, (instances.FOLDER,)),
+    "replay": Suite(replay.run, (replay.NETWORK, replay.SERIES)),
     "startup": Suite(startup.run),
     "daemon": Suite(daemon.run, (instances.FOLDER,)),
     "ldap": Suite(ldap.run),

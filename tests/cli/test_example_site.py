@@ -17,6 +17,12 @@ def test_the_demo_shows_overload_that_trunkline_removes(tmp_path):
     assert re.search(r"Overloaded links +[1-9]\d* +0\n", result.stdout)
     assert list(tmp_path.iterdir()) == []
 
+    assert re.search(r"  1[2-4]:\d\d  \S+ is at .* moved.*\s\[cool-down\]", result.stdout)
+    assert re.search(r"  18:00  Down: London->Paris", result.stdout)
+    assert re.search(r"  18:05  The plan for", result.stdout)
+    before, after = re.search(r"Overloaded samples +(\d+) +(\d+)", result.stdout).groups()
+    assert int(after) <= 1 < 50 < int(before)
+
 
 def test_the_command_that_init_suggests_plans_the_new_site(tmp_path, plan_faults):
     advice = trunkline("init", "my site", cwd=tmp_path).stdout

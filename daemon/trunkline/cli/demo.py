@@ -1,33 +1,66 @@
 """`trunkline demo`"""
 
+import textwrap
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING
+
 import click
 
-from trunkline.cli.terminal import show
+from trunkline.cli.terminal import show, table, tell
 
-_BUSIEST_LINKS = 8
+if TYPE_CHECKING:
+    from trunkline.replay.result import Replay
+
+_WIDTH = 100
 
 
 @click.command()
 def demo() -> None:
-    """Compare shortest paths with Trunkline on an example."""
-    from trunkline.cli.solving import solve
-    from trunkline.cli.summary import side_by_side, summary_lines, utilizations
+    """Plan an example site, and run it through a day."""
+    from trunkline.cli.summary import summary_lines
+    from trunkline.planning import make_plan
+    from trunkline.replay.example_day import example_day
+    from trunkline.replay.inputs import Inputs
     from trunkline.resources import EXAMPLE_SITE, bundled
     from trunkline.service.config import CONFIG_NAME, read_config
 
-    plan = solve(read_config(bundled(EXAMPLE_SITE) / CONFIG_NAME).sources)
-    loads = plan.periods[0].links
-    before = utilizations(plan.network, loads.baseline_load)
-    after = utilizations(plan.network, loads.load)
-    busiest = [
-        (plan.network.links[link].id, f"{before[link]:.1%}", f"{after[link]:.1%}")
-        for link in (-before).argsort(kind="stable")[:_BUSIEST_LINKS]
-    ]
+    network, demands, policy = read_config(bundled(EXAMPLE_SITE) / CONFIG_NAME).sources.read(tell)
+    plan = make_plan(network, demands, policy, notes=tell)
     show(
         "The example site is a European backbone with voice, business and best-effort traffic.",
         *summary_lines(plan),
+    )
+
+    from trunkline.replay.overview import comparison
+    from trunkline.replay.running import run_replay
+
+    traffic, failure = example_day(network, demands)
+    inputs = Inputs(network, demands, policy, plan.calendar, traffic)
+    day = run_replay(inputs, [failure], notes=tell)
+    show(
         "",
-        *side_by_side("Busiest links", busiest),
+        "A generated day, in which each sample is routed with what was decided before it:",
+        *_story(day),
+        "",
+        *table(comparison(day), right=(1, 2, 3)),
         "",
         "To change this site and plan it yourself: trunkline init my-site",
     )
+
+
+def _story(day: "Replay") -> Iterator[str]:
+    from trunkline.model.units import format_percent
+    from trunkline.replay.example_day import SURGE, SURGE_START_S
+    from trunkline.replay.result import is_overloaded
+
+    events = [(datetime.fromtimestamp(SURGE_START_S, UTC), SURGE)]
+    events += [(x.time, x.text + (f" [{x.rule}]" if x.rule else "")) for x in day.decisions[1:]]
+    worst = max(day.samples, key=lambda sample: sample.max_utilization)
+    if is_overloaded(worst.max_utilization):
+        load = format_percent(worst.max_utilization)
+        events.append((worst.time, f"{worst.busiest_link} is offered {load}, the day's peak."))
+    for time, text in sorted(events, key=lambda event: event[0]):
+        yield from textwrap.wrap(
+            f"  {time:%H:%M}  {text}", _WIDTH, subsequent_indent=" " * 9, break_on_hyphens=False
+        )

@@ -18,6 +18,7 @@ COMMANDS = (
     "diff",
     "gravity",
     "forecast",
+    "replay",
     "run",
     "status",
     "dimension",

@@ -48,7 +48,8 @@ def read_series(
     """Times without a zone are in `zone`. `pairs_only` leaves out columns not headed `A->B`."""
     source = Source(str(path), read_text(path, max_bytes=MAX_TABLE_BYTES, notes=notes), notes)
     header = find_header(source, _WIDE)
-    if {"from", "to"} <= {x.field.key for x in map(_LONG.match, header.labels) if x}:
+    named = {match.field.key for match in map(_LONG.match, header.labels) if match}
+    if len(named & {"from", "to", "bandwidth"}) > 1:
         series = _long(read_table(source, _LONG), zone)
     else:
         series = _wide(source, header, zone, pairs_only)

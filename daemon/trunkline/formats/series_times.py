@@ -72,3 +72,8 @@ def _as_iso_clock(text: str) -> str:
         return text
     hour = int(clock[1]) % 12 + 12 * (clock[3] == "PM") if clock[3] else int(clock[1])
     return f"{hour:02}{clock[2]}{'Z' if clock[4] in ('UTC', 'GMT') else clock[4] or ''}"
+
+
+def time_text(time: datetime) -> str:
+    """ISO 8601, in UTC."""
+    return time.astimezone(UTC).isoformat().replace("+00:00", "Z")

@@ -29,10 +29,6 @@ class Timeline:
         following = np.append(self.starts[1:], np.inf)
         return np.where(steps > _GAP_FROM_STEPS * usual, self.starts + usual, following)
 
-    @property
-    def durations(self) -> Floats:
-        return self.ends - self.starts
-
     def start(self, sample: int) -> datetime:
         return datetime.fromtimestamp(self.starts[sample], UTC)
 

@@ -1,0 +1,119 @@
+"""The daemon's decisions, on a clock that the caller moves. Dimensioning takes no time."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from trunkline.control.actions import Kind
+from trunkline.control.reactor import Reactor
+from trunkline.formats.source import Notes, some_of
+from trunkline.model.demands import Demands
+from trunkline.model.forecast import DEFAULT_PERCENTILE, forecast_from_history
+from trunkline.model.history import History
+from trunkline.model.measurements import Measurements
+from trunkline.model.overlay import Rates, laid_over
+from trunkline.model.plan import Outcome, PeriodPlan, Plan
+from trunkline.model.units import format_bandwidth, format_percent
+from trunkline.planning import make_plan
+from trunkline.policy.compiler import for_network
+from trunkline.policy.consumers.reactions import compile_reactions
+from trunkline.replay.inputs import Inputs
+from trunkline.replay.result import LINK_DOWN, LINK_UP, PLAN, SWITCH, Decision
+from trunkline.schedule import Schedule
+
+
+class VirtualDaemon:
+    configuration: PeriodPlan
+
+    def __init__(
+        self, inputs: Inputs, configured: Demands, now: datetime, down: frozenset[str], notes: Notes
+    ) -> None:
+        self._inputs, self._notes, self._down = inputs, notes, down
+        self._bound_policy = for_network(inputs.policy, inputs.network)
+        self._configured = self._demands = configured
+        schedule = Schedule(inputs.policy, timedelta(days=1), now)
+        # A slot without a rule is the interval's, and a replay has no such setting.
+        self._schedule = schedule if schedule.next.rule else None
+        self._history = History()
+        self.reactor = Reactor(inputs.network)
+        self.reactor.set_links_down(down)
+        self.decisions: list[Decision] = []
+        self._dimension(now, None, "The first plan", None)
+
+    def follow_clock(self, now: datetime) -> None:
+        inputs = self._inputs
+        if self._schedule and (slot := self._schedule.take_due(now)):
+            self._demands = forecast_from_history(
+                inputs.network, self._configured, inputs.calendar, self._history.buckets()
+            )
+            basis = f"The scheduled plan for percentile {DEFAULT_PERCENTILE:g} of the history"
+            self._dimension(now, slot.rule, basis, self._plan)
+        elif (due := self._plan.configuration_at(now)) is not self.configuration:
+            self._install(due, now)
+            text = f"The configuration for {due.name} is in force."
+            self.decisions.append(Decision(now, SWITCH, None, text))
+
+    def hear(
+        self, since: datetime, measured: Measurements, rates: Rates, down: frozenset[str]
+    ) -> None:
+        """Reacts to a sample that has just ended. `rates` include trunks that the plan lacks."""
+        now, inputs = measured.time, self._inputs
+        if self._schedule:
+            self._history.add(since, rates.keys, rates.mbps)
+        for kind, links, state in (
+            (LINK_DOWN, down - self._down, "Down"),
+            (LINK_UP, self._down - down, "Up again"),
+        ):
+            if links:
+                text = f"{state}: {some_of(sorted(links))}."
+                self.decisions.append(Decision(since, kind, None, text))
+        links_changed, self._down = down != self._down, down
+        self.reactor.set_links_down(down)
+        actions = self.reactor.step(measured)
+        self.decisions += [Decision(now, str(x.kind), x.rule, x.text) for x in actions]
+        if request := next((x for x in actions if x.kind is Kind.REDIMENSION), None):
+            by_period = {self.configuration.situation.period: rates}
+            self._demands = laid_over(inputs.network, self._demands, inputs.calendar, by_period)
+            self._dimension(now, request.rule, "The plan for the measured demand", self._plan)
+        elif links_changed:
+            self._dimension(now, None, "The plan for the links that are up", self._plan)
+
+    def hear_nothing(self, since: datetime, now: datetime) -> None:
+        """Through a gap every measurement is stale, which restarts the timers of `for`."""
+        links, trunks = self.configuration.links, len(self.configuration.trunks)
+        nothing = np.full(len(links.up), np.nan)
+        self.reactor.observe(
+            Measurements(
+                now,
+                nothing,
+                np.full(links.class_load.shape, np.nan),
+                np.full(trunks, np.nan),
+                np.zeros(trunks, bool),
+                np.full(len(links.up), since.timestamp()),
+            )
+        )
+
+    def _dimension(self, now: datetime, rule: str | None, what: str, old: Plan | None) -> None:
+        self._plan: Plan = make_plan(
+            self._inputs.network,
+            self._demands,
+            self._inputs.policy,
+            failed_links=self._down,
+            in_force=old,
+            not_before=now,
+            notes=self._notes,
+        )
+        self._install(self._plan.configuration_at(now), now)
+        summary = self.configuration.summary
+        text = f"{what} has a highest utilization of {format_percent(summary.max_utilization)}."
+        if summary.unplaced_mbps:
+            text += f" It leaves {format_bandwidth(summary.unplaced_mbps)} unplaced."
+        if failed := [x.name for x in self.configuration.rules if x.outcome is Outcome.FAILED]:
+            text += f" Failed rules: {some_of(failed)}."
+        self.decisions.append(Decision(now, PLAN, rule, text))
+
+    def _install(self, configuration: PeriodPlan, now: datetime) -> None:
+        network = self._inputs.network
+        reactions = compile_reactions(self._bound_policy, network, configuration)
+        self.reactor.install(network, configuration, reactions, now)
+        self.configuration = configuration
