@@ -128,3 +128,20 @@ def test_only_the_period_asked_for_is_shown(tmp_path):
 def test_a_bad_question_is_refused(tmp_path, question, message):
     result = run("policy", "explain", *inputs(tmp_path, RIVALS, DEMANDS, NETWORK), *question)
     assert result.exit_code == 2 and message in result.stderr
+
+
+def test_an_explicit_lsp_matches_only_between_its_ends(tmp_path):
+    policy, demands = "Rule pin: If OA=EF then SetupLSP A-B-D 5", ONE.format(20) + "B,D,EF,1\n"
+    assert "Matches 1 trunk: EF from A to D." in explain(
+        tmp_path, policy, "--rule", "pin", demands=demands
+    )
+    assert "SetupLSP" in explain(tmp_path, policy, "--trunk", "from A", demands=demands)
+    assert "SetupLSP" not in explain(tmp_path, policy, "--trunk", "from B", demands=demands)
+
+
+def test_a_trunk_is_exempt_from_avoiding_its_own_egress_in_any_spelling(tmp_path):
+    files = {"network": NETWORK.replace(" D,", r' "Zu\u0308rich",')}
+    files["demands"] = ONE.format(20).replace(",D,", ",Zürich,")
+    policy = "Rule r: Avoid Node Zürich, Avoid Node B"
+    avoided = re.findall(r"Avoid node (\w+)", explain(tmp_path, policy, "--trunk", "EF", **files))
+    assert avoided == ["B"]

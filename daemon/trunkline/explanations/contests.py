@@ -6,13 +6,12 @@ from functools import cached_property
 
 from trunkline.model.calendar import Calendar
 from trunkline.model.configuration import Configuration
-from trunkline.model.directives import Avoidance
 from trunkline.model.network import Network
 from trunkline.model.plan import PeriodPlan
 from trunkline.policy import scopes
 from trunkline.policy.consumers.precedence import Claim, claims_by_setting, strength
-from trunkline.policy.printer import name_text
-from trunkline.policy.rules import ALLOCATE_MIN, Policy, Rule
+from trunkline.policy.paths import BrokenPath, NodeNames
+from trunkline.policy.rules import ALLOCATE_MIN, Effect, LspSetup, Policy, Rule
 from trunkline.policy.vocabulary import Consumer
 
 
@@ -51,6 +50,25 @@ class Evidence:
         point = {"Period": self.configuration.situation.period.casefold()}
         return tuple(box for box in rule.scope if scopes.holds((box,), point))
 
+    def reach(self, rule: Rule, action: Effect) -> scopes.Scope:
+        """Where an action counts. An explicit LSP does only between the ends of its path."""
+        scope = self.in_period(rule)
+        if not isinstance(action, LspSetup):
+            return scope
+        try:
+            path = self._nodes.resolve(action.path)
+        except BrokenPath:
+            return scope
+        ends = {
+            axis: scopes.Names(frozenset({self.network.nodes[node].name}), False)
+            for axis, node in (("Ingress", path[0]), ("Egress", path[-1]))
+        }
+        return scopes.intersection(scope, (tuple(ends.get(x, scopes.ANY) for x in scopes.AXES),))
+
+    @cached_property
+    def _nodes(self) -> NodeNames:
+        return NodeNames(self.network)
+
     def holds(self, rule: Rule, point: Mapping[str, str]) -> bool:
         return scopes.holds(self.in_period(rule), point)
 
@@ -80,11 +98,6 @@ class Evidence:
             and (drain.periods is None or situation.period in drain.periods)
         )
         return f"drained by {' and '.join(rules)}" if rules else "down"
-
-
-def is_node(avoidance: Avoidance, network: Network, node: int) -> bool:
-    """Whether it is this node that is avoided. Trunks that start or end there are exempt."""
-    return avoidance.what == f"node {name_text(network.nodes[node].name)}"
 
 
 def agree(one: Claim, other: Claim) -> bool:

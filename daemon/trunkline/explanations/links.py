@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from trunkline.explanations.contests import Evidence, Setting, is_node
+from trunkline.explanations.contests import Evidence, Setting
 from trunkline.model.directives import NO_RULE
 from trunkline.model.units import format_bandwidth
 from trunkline.policy.rules import ALLOCATE_MAX, ALLOCATE_MIN, Amount
@@ -98,7 +98,7 @@ def _avoiders(evidence: Evidence, link: int) -> tuple[Avoider, ...]:
     counts: Counter[tuple[str, str]] = Counter()
     for number, option in enumerate(options):
         for one in option:
-            nodes = [node for node in ends if is_node(one, network, node)]
+            nodes = [node for node in ends if node == one.node]
             if nodes or link in one.links:
                 bound = ~np.isin(egress[choice == number], nodes)
                 counts[one.rule, one.what] += int(bound.sum())

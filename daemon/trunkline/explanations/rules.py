@@ -68,7 +68,7 @@ def _standing(
     noun, index, describe = _items(
         evidence, action.setting if isinstance(action, Assignment) else ""
     )
-    held = index.mask(evidence.in_period(rule))
+    held = index.mask(evidence.reach(rule, action))
     matched = np.flatnonzero(held)
     examples = tuple(map(describe, matched[:_MOST_EXAMPLES].tolist())) if describe else ()
     if not isinstance(action, Assignment):

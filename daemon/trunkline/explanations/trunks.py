@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from trunkline.dimensioning.requirements import Requirements
-from trunkline.explanations.contests import Evidence, Setting, is_node
+from trunkline.explanations.contests import Evidence, Setting
 from trunkline.explanations.routes import Routes
 from trunkline.model.directives import DEFAULT_MAX_PATHS, NO_RULE, Settings
 from trunkline.model.plan import Outcome
 from trunkline.model.units import format_percent
 from trunkline.model.wording import counted
+from trunkline.policy import scopes
 from trunkline.policy.printer import body_text
 from trunkline.policy.rules import Assignment, Rule
 from trunkline.policy.subjects import path_text, trunk_text
@@ -75,7 +76,7 @@ def _explain(evidence: Evidence, requirements: Requirements, trunk: int) -> Trun
         "Ingress": network.nodes[trunks.source[trunk]].name,
         "Egress": network.nodes[trunks.target[trunk]].name,
     }
-    rules = [rule for rule in evidence.rules if evidence.holds(rule, point)]
+    rules = [rule for rule in evidence.rules if _bears_on(evidence, rule, point)]
     failures = {one.name: one.detail for one in plan.rules if one.outcome is Outcome.FAILED}
     lsps = np.flatnonzero(plan.lsps.trunk == trunk).tolist()
     return TrunkExplanation(
@@ -91,6 +92,12 @@ def _explain(evidence: Evidence, requirements: Requirements, trunk: int) -> Trun
         tuple(_settings(evidence, requirements, trunk, point, rules)),
         tuple(sorted((_facts(evidence, lsp) for lsp in lsps), key=lambda x: -x.bandwidth_mbps)),
         tuple(Routes(evidence, requirements, trunk).reasons()),
+    )
+
+
+def _bears_on(evidence: Evidence, rule: Rule, point: Mapping[str, str]) -> bool:
+    return evidence.holds(rule, point) and any(
+        scopes.holds(evidence.reach(rule, action), point) for action in rule.effects
     )
 
 
@@ -125,7 +132,7 @@ def _settings(
             yield setting
     avoids = evidence.configuration.directives.avoids
     for one in avoids.options[avoids.choice[trunk]]:
-        if not is_node(one, evidence.network, int(evidence.plan.trunks.target[trunk])):
+        if one.node != evidence.plan.trunks.target[trunk]:
             yield Setting("Avoid", one.what, one.rule)
 
 

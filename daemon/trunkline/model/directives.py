@@ -42,6 +42,8 @@ class Avoidance(NamedTuple):
     what: str
     """Such as `node Paris` or `color red`."""
     links: Ints
+    node: int | None = None
+    """The avoided node, if it is one. Trunks that start or end there are exempt."""
 
 
 class HopEstimate(NamedTuple):

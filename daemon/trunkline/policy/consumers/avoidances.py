@@ -138,7 +138,7 @@ def _resolved(rules: Iterable[Rule], resources: _Resources, ledger: Ledger) -> _
             except PolicyError as error:
                 errors += error.diagnostics
             else:
-                entry = rule, avoid, Avoidance(rule.name, what, links)
+                entry = rule, avoid, Avoidance(rule.name, what, links, node)
                 groups.setdefault((rule.scope, node), []).append(entry)
     if errors:
         raise PolicyError(*errors)
