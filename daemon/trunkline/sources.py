@@ -21,7 +21,7 @@ class Sources:
 
     def read(self, notes: Callable[[str], None]) -> tuple[Network, Demands, Policy]:
         # Policy comes first, so that a typing error is not reported after a long read.
-        policy = load_policy(self.policies)
+        policy = load_policy(self.policies, notes)
         if self.policies and not policy.rules:
             notes(no_rules_note(self.policies))
         network, demands = read_inputs(

@@ -119,3 +119,24 @@ def test_an_entry_broken_with_ldapmodify_is_mended_by_apply(slapd, tmp_path, mon
     assert trunkline("policy", "list", "--repository", url).returncode == 1
     assert trunkline("policy", "apply", file, "--repository", url).returncode == 0
     assert trunkline("policy", "show", "--repository", url).stdout == VOICE
+
+
+def test_a_guessed_code_page_is_noted_once(policy):
+    Path("old").mkdir()
+    Path("old/a.policy").write_bytes("Rule Zürich: Set MaxHops 4\n".encode("cp1252"))
+    note = "old/a.policy: not UTF-8, so read as Windows-1252"
+    assert trunkline("plan", *write_triangle(Path()), "-p", "old").stderr.count(note) == 1
+    for command in ("check", "apply", "list --repository", "show --repository", "fmt"):
+        assert policy(*command.split(), "old").count(note) == 1
+    assert "Windows" not in policy("check", "old") + policy("show")
+
+
+def test_comments_keep_their_place_within_a_rule(policy):
+    text = "Rule a:  # header\n  If OA=EF\n  # between\n  then Set MaxPaths 2\n"
+    text += "Rule b:  # only this\n  If OA=BE\n  then Set MaxPaths 3\n"
+    Path("voice.policy").write_text(text)
+    policy("apply", "voice.policy")
+    assert policy("show") == text
+    policy("remove", "a", "b")
+    policy("rollback")
+    assert policy("show") == text

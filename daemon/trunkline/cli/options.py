@@ -64,7 +64,7 @@ policy_option = click.option(
     "policies",
     multiple=True,
     metavar="PATH",
-    help="A policy file, or a folder of *.policy files. May repeat.",
+    help="A policy file, a folder of *.policy files or an LDAP URL. May repeat.",
 )
 
 fail_option = click.option(

@@ -47,6 +47,14 @@ def pieces_of(statement: Statement) -> list[Piece]:
     return pieces
 
 
+def comment_pieces(statement: Statement) -> tuple[tuple[int, bool], ...]:
+    """The `beside_pieces` that would put the comments where they are now."""
+    places: list[tuple[int, bool]] = []
+    for number, piece in enumerate(pieces_of(statement)):
+        places += [(number, False)] * bool(piece.comment) + [(number, True)] * len(piece.below)
+    return tuple(places)
+
+
 def _header(statement: Statement) -> list[Piece]:
     words = ["Rule"]
     if (name := statement.name) is not None:
@@ -100,12 +108,15 @@ def _halves(action: Action) -> list[Piece]:
 def _attach_comments(statement: Statement, pieces: list[Piece]) -> None:
     """A comment follows the last piece that started before it."""
     places = statement.beside_places or [(pieces[-1].line, False)] * len(statement.beside)
+    starts = [piece.line for piece in pieces]
+    if statement.beside_pieces:
+        places, starts = statement.beside_pieces, list(range(len(pieces)))
     number, last = 0, len(pieces) - 1
-    for count, (comment, (line, alone)) in enumerate(zip(statement.beside, places, strict=True), 1):
-        while number < last and pieces[number + 1].line <= line:
+    for count, (comment, (place, alone)) in enumerate(zip(statement.beside, places, strict=True)):
+        while number < last and starts[number + 1] <= place:
             number += 1
         # A comment on a line below the statement would belong to the next one.
-        is_final = count == len(places)
+        is_final = count == len(places) - 1
         piece = pieces[number if is_final else min(number, last - 1)]
         if piece is pieces[last] or not (alone or piece.comment or piece.below):
             piece.comment = comment

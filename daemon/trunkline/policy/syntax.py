@@ -97,6 +97,8 @@ class Statement:
     at: Position = field(compare=False, repr=False)
     beside_places: tuple[tuple[int, bool], ...] = field(default=(), compare=False, repr=False)
     """For each comment of `beside`, the line that it ends or follows, and whether it is alone."""
+    beside_pieces: tuple[tuple[int, bool], ...] = field(default=(), compare=False, repr=False)
+    """The same where a store has no lines, with the number of a piece as pieces.py counts them."""
 
 
 @dataclass(frozen=True, slots=True)

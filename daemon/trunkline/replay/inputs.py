@@ -36,7 +36,7 @@ def read_inputs(sources: Sources, series_file: Path, notes: Notes) -> Inputs:
     if sources.demands is not None:
         network, demands, policy = sources.read(notes)
     else:
-        policy, demands = load_policy(sources.policies), NO_DEMANDS
+        policy, demands = load_policy(sources.policies, notes), NO_DEMANDS
         if sources.policies and not policy.rules:
             notes(no_rules_note(sources.policies))
         capacity = sources.default_capacity_mbps

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from trunkline.formats.source import Notes, ignore
 from trunkline.policy import Policy
 from trunkline.repository.files import is_ldap_url, local_path
 
@@ -38,17 +39,21 @@ def open_repositories(
     return stores
 
 
-def policy_sources(locations: Sequence[str]) -> "list[Source]":
+def policy_sources(locations: Sequence[str], notes: Notes = ignore) -> "list[Source]":
     """What these locations would have enforced, unchecked. Raises InputError."""
     from trunkline.repository.content import enforced_sources
 
-    return enforced_sources(*[store.read() for store in open_repositories(locations)])
+    snapshots = [store.read() for store in open_repositories(locations)]
+    for snapshot in snapshots:
+        for note in snapshot.notes:
+            notes(note)
+    return enforced_sources(*snapshots)
 
 
-def load_policy(locations: Sequence[str]) -> Policy:
+def load_policy(locations: Sequence[str], notes: Notes = ignore) -> Policy:
     """The enabled rules of these locations as one policy. Raises InputError."""
     if not locations:
         return Policy()
     from trunkline.policy.compiler import compile_policy
 
-    return compile_policy(policy_sources(locations))
+    return compile_policy(policy_sources(locations, notes))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from trunkline.errors import InputError
+from trunkline.formats.source import Notes
 from trunkline.formats.text import read_text, too_large
 from trunkline.policy.diagnostics import Code, Diagnostic, Position
 from trunkline.policy.limits import MAX_FILE_BYTES
@@ -53,10 +54,10 @@ def files_at(path: Path) -> list[Path]:
     return sorted(x for x in path.iterdir() if is_policy_name(x.name) and not x.is_dir())
 
 
-def text_or_fault(file: Path) -> tuple[str, str] | Diagnostic:
+def text_or_fault(file: Path, notes: Notes) -> tuple[str, str] | Diagnostic:
     """The text and the name, or why the file is no policy. Raises InputError if it is not there."""
     try:
-        return read_text(file, max_bytes=MAX_FILE_BYTES), str(file)
+        return read_text(file, max_bytes=MAX_FILE_BYTES, notes=notes), str(file)
     except InputError as error:
         if not os.access(file, os.R_OK):
             raise

@@ -16,9 +16,11 @@ def read_incoming(locations: Sequence[str]) -> Snapshot:
     """Each group has a name that suits both stores. Raises InputError."""
     groups: dict[str, tuple[Group, str]] = {}
     faults: list[Diagnostic] = []
+    notes: list[str] = []
     for store in open_repositories(locations):
         snapshot = store.read()
         faults += snapshot.faults
+        notes += snapshot.notes
         for group in snapshot.groups:
             name = _group_name(group.name)
             if not name.isprintable() or len(name.encode()) > 255:
@@ -27,7 +29,7 @@ def read_incoming(locations: Sequence[str]) -> Snapshot:
                 message = f"this and {groups[name][1]} would both fill the group {name}; rename one"
                 raise InputError(message, store.location)
             groups[name] = replace(group, name=name), store.location
-    return Snapshot(named(group for group, _ in groups.values()), "", tuple(faults))
+    return Snapshot(named(group for group, _ in groups.values()), "", tuple(faults), tuple(notes))
 
 
 def _group_name(file_name: str) -> str:

@@ -45,6 +45,8 @@ class Snapshot:
     """Opaque. It differs after any change, whichever tool made it."""
     faults: tuple[Diagnostic, ...] = ()
     """What is stored but cannot be read as a rule. Such a snapshot must not be enforced."""
+    notes: tuple[str, ...] = ()
+    """What the user should know of how it was read, such as a guessed encoding."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,7 @@ class Repository(Protocol):
         """The last KEPT_REVISIONS, oldest first."""
 
     def groups_at(self, number: int) -> Groups:
-        """The content that a revision left."""
+        """The content that a revision left. One that had faults is refused."""
 
     def follow(self, stop: Event) -> Iterator[Snapshot | InputError]:
         """The content now and after each change, and an error whenever it cannot be read.

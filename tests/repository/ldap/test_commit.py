@@ -43,8 +43,8 @@ def test_only_changed_entries_are_written(store):
     store.write("Rule top: Rebalance\n" + many(20).replace("n7 ", "x "))
     log = store.server.log.read_bytes()[start:].decode()
     assert set(re.findall('(?:ADD|MOD|DEL) dn="(.*)"', log)) == {
-        *(store.head, store.dn(), store.dn("condition-1", "r7"), f"cn=2,cn=history,{store.base}"),
-        *(store.dn("top"), store.dn("action-1", "top")),
+        *(store.head, store.dn(), store.dn("c1", "r7"), f"cn=2,cn=history,{store.base}"),
+        *(store.dn("top"), store.dn("a1", "top")),
     }
 
 
@@ -67,7 +67,7 @@ def test_an_edit_during_the_commit_is_not_overwritten(store, monkeypatch, follow
     store.write(many(2))
     follower = follow(store.open())
     follower.until(many(2))
-    edit = store.dn("action-1", "r1"), "trunklineValue", "7"
+    edit = store.dn("a1", "r1"), "trunklineValue", "7"
     before_call(monkeypatch, committing, "transact", lambda: store.server.replace(*edit))
     with pytest.raises(ChangedMeanwhile):
         store.write(text)

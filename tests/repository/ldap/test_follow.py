@@ -32,7 +32,7 @@ def test_a_change_to_one_rule_does_not_fetch_the_others(
     assert entries_sent_to_reader(store.server, 0) > 3 * count
     start = len(store.server.log.read_text())
 
-    store.server.replace(store.dn("condition-1", "r7"), "trunklineValue", "x")
+    store.server.replace(store.dn("c1", "r7"), "trunklineValue", "x")
     text = text.replace("n7 ", "x ")
     assert follower.next().groups == groups(text)
     text = "Rule new: Rebalance\n" + text.partition("\n")[2]
@@ -47,7 +47,7 @@ def test_syncrepl_replaces_polling(store, follow):
     store.write(many(1))
     follower.until(many(1))
     start = len(store.server.log.read_text())
-    store.server.replace(store.dn("action-1", "r0"), "trunklineValue", "7")
+    store.server.replace(store.dn("a1", "r0"), "trunklineValue", "7")
     follower.until(many(1, hops=7))
     assert "scope=2" not in store.server.log.read_text()[start:]
 
@@ -139,7 +139,7 @@ def test_a_stale_replica_is_passed_over(start_slapd, follow, by_commit):
         if by_commit:
             store.write(many(1, hops=7))
         else:
-            store.server.replace(store.dn("action-1", "r0"), "trunklineValue", "7")
+            store.server.replace(store.dn("a1", "r0"), "trunklineValue", "7")
 
     first.write(many(1))
     second.write(many(1))

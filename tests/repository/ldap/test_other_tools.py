@@ -7,6 +7,7 @@ import pytest
 from tests.repository.ldap.stores import groups
 from tests.slapd import ROOT, WRITER
 from trunkline.errors import InputError
+from trunkline.repository.group_text import group_text
 from trunkline.repository.store import Unavailable
 
 TEXT = """\
@@ -14,7 +15,7 @@ Rule hot: If maxLinkLoad > 80% and OA=EF then Increase Exponent by 1
 Rule drain priority 03: During 2027-01-10 2:00 to 2027-01-10 4:00 Drain Link A-B
 """
 HOT, DRAIN = ("hot",), ("drain",)
-LOAD, CLASS, ACTION = (("condition-1", "hot"), ("condition-2", "hot"), ("action-1", "hot"))
+LOAD, CLASS, ACTION = (("c1", "hot"), ("c2", "hot"), ("a1", "hot"))
 WINDOW = ("validity", "drain")
 
 
@@ -149,3 +150,22 @@ def test_a_newer_format_is_refused(store):
     store.server.replace(store.head, "trunklineFormat", "2")
     with pytest.raises(InputError, match=r"format 2.*upgrade"):
         store.read()
+
+
+def test_a_revision_that_had_faults_is_not_restored_in_part(store):
+    store.write(TEXT)
+    put(store, CLASS, "trunklineValue", "EF or OA=BE")
+    store.write(TEXT)
+    assert [revision.number for revision in store.repository.history()] == [1, 2, 3]
+    with pytest.raises(InputError, match=r"revision 2 cannot be restored.*cn=c2,cn=hot"):
+        store.repository.groups_at(2)
+    assert store.repository.groups_at(3) == groups(TEXT)
+
+
+@pytest.mark.parametrize("places", ["0 1", "x", "-1", "9" * 5000])
+def test_places_that_do_not_fit_the_comments_are_void(store, places):
+    text = "Rule hot:  # why\n  If OA=EF then Set MaxHops 4\n"
+    store.write(text)
+    put(store, HOT, "trunklineSpelling", f"comments={places}")
+    (group,) = store.read().groups
+    assert group_text(group) == "Rule hot: If OA=EF then Set MaxHops 4  # why\n"

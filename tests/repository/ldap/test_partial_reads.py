@@ -69,7 +69,7 @@ def test_a_referral(store):
 @pytest.mark.parametrize("lagging", ["head", "entry"])
 def test_a_replica_that_has_part_of_a_commit(store, lagging):
     store.write(many(2))
-    dn = store.head if lagging == "head" else store.dn("action-1", "r1")
+    dn = store.head if lagging == "head" else store.dn("a1", "r1")
     old = store.server.search(dn, "-s", "base").strip().splitlines()
     store.write(many(2, hops=9))
     lines = [line for line in old if line.startswith("trunkline")]

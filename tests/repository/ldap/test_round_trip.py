@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from tests.repository.ldap.stores import groups
 from trunkline.errors import InputError
+from trunkline.repository.group_text import group_text
 from trunkline.repository.ldap.changes import wanted_entries
 from trunkline.repository.ldap.ordering import spaced
 from trunkline.repository.ldap.snapshots import SnapshotReader
@@ -59,6 +60,7 @@ def policies(draw):
             st.sampled_from(["", " priority 0", " priority 7", " priority 007"])
         )
         text += draw(loose) + (f"Rule{header}: " if header else "")
+        text += draw(loose) if header else ""
         text += draw(
             st.just("")
             | st.sampled_from(WINDOWS).map("During {} ".format)
@@ -77,6 +79,7 @@ def policies(draw):
 def test_entries_give_the_same_tree(written):
     snapshot = SnapshotReader().snapshot(Tree(wanted_entries("cn=policy,o=x", written, {})))
     assert (snapshot.groups, snapshot.faults) == (written, ())
+    assert group_text(*snapshot.groups) == group_text(*written)
 
 
 @settings(max_examples=40, suppress_health_check=[HealthCheck.function_scoped_fixture])
@@ -111,7 +114,7 @@ def test_the_standard_attributes_carry_the_rule(store):
     )
     expected = {
         store.dn("cnf"): "(pcimRuleName=cnf)(pcimRulePriority=9)(pcimRuleConditionListType=2)",
-        store.dn("condition-3", "cnf"): "(pcimConditionGroupNumber=2)(pcimConditionNegated=TRUE)"
+        store.dn("c3", "cnf"): "(pcimConditionGroupNumber=2)(pcimConditionNegated=TRUE)"
         "(trunklineTerm=linkLoad)(trunklineOperator=>)(trunklineValue=85%)(trunklineDuration=1min)",
         store.dn("validity", "drain"): "(objectClass=pcimTPCAuxClass)"
         "(pcimTPCTime=20270110T020000/20270111T000000)",

@@ -48,6 +48,8 @@ def apply(
         raise click.UsageError(f"A message is one line of up to {_LONGEST_MESSAGE:,} characters.")
     topology = network_to_check(network, default_capacity)
     files = read_incoming(policies)
+    for note in files.notes:
+        tell(note)
     if not files.faults and not any(group.rules for group in files.groups):
         tell(no_rules_note(policies))
     proposal = applying(store.read(missing_ok=True), files, prune=prune, network=topology)

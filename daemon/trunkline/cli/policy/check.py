@@ -34,7 +34,7 @@ def check(
     from trunkline.repository.files import no_rules_note
 
     topology = network_to_check(network, default_capacity)
-    review = review_policy(policy_sources(policies), topology)
+    review = review_policy(policy_sources(policies, tell), topology)
     if not review.policy.rules and not review.diagnostics:
         tell(no_rules_note(policies))
     show(*(report_json(review) if as_json else report_lines(review)))

@@ -75,7 +75,7 @@ def _formatted(files: list[Path]) -> dict[Path, tuple[str, str]]:
     texts, faults = {}, []
     with collector_paused():
         for file in files:
-            source = text_or_fault(file)
+            source = text_or_fault(file, tell)
             if isinstance(source, Diagnostic):
                 faults.append(source)
                 continue

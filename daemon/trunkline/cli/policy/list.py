@@ -4,7 +4,13 @@ from typing import TYPE_CHECKING
 
 import click
 
-from trunkline.cli.policy.stored import exit_on_faults, json_option, repository_option, show_json
+from trunkline.cli.policy.stored import (
+    exit_on_faults,
+    json_option,
+    read_with_notes,
+    repository_option,
+    show_json,
+)
 from trunkline.cli.terminal import show, table
 
 if TYPE_CHECKING:
@@ -22,7 +28,7 @@ def list(store: "Repository", as_json: bool) -> None:
     from trunkline.policy.printer import body_text, name_text
     from trunkline.repository.pairing import placed
 
-    snapshot = store.read()
+    snapshot = read_with_notes(store)
     entries, rows = [], []
     for group, rule in placed(snapshot.groups):
         text, priority = body_text(rule.statement), _priority(rule)

@@ -8,7 +8,7 @@ import click
 
 from trunkline.cli import terminal
 from trunkline.cli.options import STANDARD_OUTPUT
-from trunkline.cli.policy.stored import exit_on_faults, repository_option
+from trunkline.cli.policy.stored import exit_on_faults, read_with_notes, repository_option
 
 if TYPE_CHECKING:
     from trunkline.repository.store import Repository
@@ -31,7 +31,7 @@ def show(names: tuple[str, ...], store: "Repository") -> None:
     from trunkline.repository.group_text import group_text
     from trunkline.repository.store import Group
 
-    snapshot = store.read()
+    snapshot = read_with_notes(store)
     groups, wanted = snapshot.groups, set(names)
     if names:
         if not snapshot.faults:

@@ -46,6 +46,13 @@ def finding_lines(findings: "Sequence[Diagnostic]") -> list[str]:
     return [line for one in findings for line in diagnostic_lines(one)]
 
 
+def read_with_notes(store: "Repository") -> "Snapshot":
+    snapshot = store.read()
+    for note in snapshot.notes:
+        tell(note)
+    return snapshot
+
+
 def exit_on_faults(snapshot: "Snapshot") -> None:
     """After printing what could be read, so that it is not taken for the whole."""
     if snapshot.faults:

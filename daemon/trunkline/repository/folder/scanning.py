@@ -22,6 +22,7 @@ class File(NamedTuple):
     path: Path
     content: bytes
     text: str | Diagnostic
+    notes: tuple[str, ...] = ()
 
 
 Files = dict[str, File]
@@ -55,8 +56,8 @@ def scan(path: Path) -> Files:
     history, deadline = History(path), time.monotonic() + _PATIENCE_S
     with explaining_read_errors(path):
         if path.exists() and not (path.is_dir() or path.is_file()):
-            text = _text(path, path)
-            return {path.name: File(path, str(text).encode(), text)}
+            text, notes = _text(path, path)
+            return {path.name: File(path, str(text).encode(), text, notes)}
         while time.monotonic() < deadline:
             before = _state(history)
             try:
@@ -73,7 +74,7 @@ def scan(path: Path) -> Files:
 def read_file(source: Path, shown_as: Path) -> File:
     if not stat.S_ISREG(source.stat().st_mode):
         raise Unavailable("is not a regular file; move it away", str(shown_as))
-    return File(shown_as, first_bytes(source), _text(source, shown_as))
+    return File(shown_as, first_bytes(source), *_text(source, shown_as))
 
 
 @contextmanager
@@ -95,14 +96,16 @@ def _scan_once(history: History) -> Files:
     return {name: read_file(*sources[name]) for name in sorted(sources)}
 
 
-def _text(source: Path, shown_as: Path) -> str | Diagnostic:
+def _text(source: Path, shown_as: Path) -> tuple[str | Diagnostic, tuple[str, ...]]:
+    """With the notes on how it was read."""
+    notes: list[str] = []
     try:
-        found = text_or_fault(source)
+        found = text_or_fault(source, notes.append)
     except InputError as error:
         raise Unavailable(error.message, str(shown_as)) from None
     if isinstance(found, Diagnostic):
-        return found._replace(at=found.at._replace(file=str(shown_as)))
-    return found[0]
+        return found._replace(at=found.at._replace(file=str(shown_as))), ()
+    return found[0], tuple(notes)
 
 
 def _state(history: History) -> object:

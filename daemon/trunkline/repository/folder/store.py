@@ -126,7 +126,8 @@ class Folder:
                 count += len(parsed[name].group.rules)
             self._parsed = parsed
             groups = named(one.group for one in parsed.values())
-        return Snapshot(groups, version_of(files), tuple(faults))
+        notes = [note for file in files.values() for note in file.notes]
+        return Snapshot(groups, version_of(files), tuple(faults), tuple(notes))
 
     def _distinct(self, names: Iterable[str]) -> list[str]:
         """Without the names under which a file comes a second time."""

@@ -48,12 +48,12 @@ def commit(
     kept = revisions.revision_entries(link, url.history)
     number = max([tree.revision if tree else 0, *map(revisions.number_of, kept)]) + 1
     new = []
-    before = revisions.content_of(base.groups)
-    if tree and (base.faults or revisions.digest_of(before) != tree.head.get("trunklineDigest")):
+    before = revisions.content_of(base)
+    if tree and revisions.digest_of(before) != tree.head.get("trunklineDigest"):
         newest = max(stored.values(), key=lambda entry: entry.csn)
         new.append((revisions.foreign_revision(link, newest, number), before))
     revision = replace(revision, number=number + len(new))
-    content = revisions.content_of(readable.groups)
+    content = revisions.content_of(readable)
     new.append((revision, content))
     writes = changes(stored, wanted, revision.number, revisions.digest_of(content))
     writes += revisions.recording(link, url.history, kept, new)

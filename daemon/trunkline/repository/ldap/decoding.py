@@ -55,7 +55,8 @@ def read_rule(tree: Tree, entry: Entry) -> tuple[Statement, bool]:
         _NOWHERE,
     )
     above, beside = entry.ordered("trunklineCommentAbove"), entry.ordered("trunklineCommentBeside")
-    statement = wording.parse_rule(entry, wording.code_text(draft), above, beside)
+    places = _spelling(entry, "comments") or ""
+    statement = wording.parse_rule(entry, wording.code_text(draft), above, beside, places)
     if statement.actions[0].verb.lower() != draft.actions[0].verb.lower():
         raise actions[0].fault("trunklineVerb is not an action", "write one such as Set")
     if statement.name is not None and not statement.name.strip():
@@ -87,9 +88,10 @@ def _priority(entry: Entry) -> Quantity | None:
     except ValueError as error:
         message, _, advice = str(error).rpartition("; ")
         raise entry.fault(f"pcimRulePriority {message}", advice) from None
+    text = text if number else ""
     written = _spelling(entry, "priority")
     with suppress(ValueError):
-        if written is not None and quantities.priority(written or "0") == number:
+        if written and quantities.priority(written) == number:
             text = written
     return Quantity(text, _NOWHERE) if text else None
 

@@ -15,6 +15,7 @@ from trunkline.repository.ldap.entries import (
     Kind,
     numbered,
 )
+from trunkline.repository.ldap.wording import comment_places
 from trunkline.repository.store import StoredRule
 
 ENABLED, DISABLED = "1", "2"
@@ -35,11 +36,11 @@ def rule_entries(dn: str, rule: StoredRule, order: int) -> list[Entry]:
         outer, inner = OUTER_AND_INNER[form[0]]
         for number, group in enumerate(_parts(condition, outer), 1):
             for member in _parts(group, inner):
-                name = f"cn=condition-{len(conditions) + 1},{dn}"
+                name = f"cn=c{len(conditions) + 1},{dn}"
                 conditions.append(list(_condition(CONDITION, name, member, [str(number)])))
     actions = [
         ACTION.entry(
-            f"cn=action-{number},{dn}",
+            f"cn=a{number},{dn}",
             pcimActionOrder=[str(number)],
             trunklineVerb=[action.verb],
             trunklineSetting=[action.setting] if action.setting else [],
@@ -49,7 +50,10 @@ def rule_entries(dn: str, rule: StoredRule, order: int) -> list[Entry]:
     ]
     written = statement.priority.text if statement.priority else ""
     priority = str(quantities.priority(written or "0"))
-    spelling = [] if written == priority else [f"priority={written}"]
+    usual = "" if priority == "0" else priority
+    spelling = [] if written == usual else [f"priority={written}"]
+    if places := comment_places(statement):
+        spelling.append(f"comments={places}")
     if statement.name is None:
         spelling.append(f"unnamed={rule.name}")
     own = RULE.entry(

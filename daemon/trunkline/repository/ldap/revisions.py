@@ -4,18 +4,20 @@ import base64
 import hashlib
 import json
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
+from typing import Any
 
 from trunkline.errors import InputError
+from trunkline.policy.syntax import Statement
 from trunkline.repository.ldap.changes import Change
 from trunkline.repository.ldap.entries import FORMAT, OPERATIONAL, Entry, printable
 from trunkline.repository.ldap.link import Link
 from trunkline.repository.ldap.searching import Scope, search
 from trunkline.repository.ldap.snapshots import Draft, group_name, named
 from trunkline.repository.ldap.tree import check_format
-from trunkline.repository.ldap.wording import code_text, comments, parse_rule
-from trunkline.repository.store import KEPT_REVISIONS, Groups, Revision
+from trunkline.repository.ldap.wording import code_text, comment_places, comments, parse_rule
+from trunkline.repository.store import KEPT_REVISIONS, Groups, Revision, Snapshot
 
 _REVISION = "(objectClass=trunklineRevision)"
 _DETAILS = ("trunklineRevisionNumber", "trunklineAuthor", "trunklineTime", "trunklineSummary")
@@ -24,25 +26,27 @@ _MAX_CONTENT_BYTES = 64 * 2**20
 _BY_ANOTHER_TOOL = "changed with another tool"
 
 
-def content_of(groups: Groups) -> bytes:
-    return json.dumps(
-        [
-            {
-                "name": group.name,
-                "rules": [
-                    {
-                        "text": code_text(rule.statement),
-                        "above": rule.statement.above,
-                        "beside": rule.statement.beside,
-                        "enabled": rule.enabled,
-                    }
-                    for rule in group.rules
-                ],
-                "below": group.below,
-            }
-            for group in groups
-        ]
-    ).encode()
+def content_of(snapshot: Snapshot) -> bytes:
+    """A fault marks the groups as only the part that could be read."""
+    groups = [
+        {
+            "name": group.name,
+            "rules": [
+                {
+                    "text": code_text(rule.statement),
+                    "above": rule.statement.above,
+                    "beside": rule.statement.beside,
+                    "places": comment_places(rule.statement),
+                    "enabled": rule.enabled,
+                }
+                for rule in group.rules
+            ],
+            "below": group.below,
+        }
+        for group in snapshot.groups
+    ]
+    faults = [f"{fault.at.file}: {fault.message}" for fault in snapshot.faults]
+    return json.dumps({"groups": groups, "faults": faults}).encode()
 
 
 def digest_of(content: bytes) -> str:
@@ -112,21 +116,28 @@ def groups_of(link: Link, history_dn: str, number: int) -> Groups | None:
     try:
         packed = base64.b64decode(entry.get("trunklineContent"))
         content = json.loads(zlib.decompressobj().decompress(packed, _MAX_CONTENT_BYTES))
+        if content["faults"]:
+            raise InputError(
+                f"revision {number} cannot be restored, as part of it could not be read as rules "
+                f"({printable(content['faults'][0])}); choose another"
+            )
         return named(
             [
                 Draft(
                     group_name(entry, group["name"]),
-                    [
-                        (parse_rule(entry, x["text"], x["above"], x["beside"]), bool(x["enabled"]))
-                        for x in group["rules"]
-                    ],
+                    [_rule(entry, rule) for rule in group["rules"]],
                     comments(entry, "trunklineCommentBelow", group["below"]),
                 )
-                for group in content
+                for group in content["groups"]
             ]
         )
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError, zlib.error):
         raise entry.fault("trunklineContent is damaged", "choose another revision") from None
+
+
+def _rule(entry: Entry, rule: Mapping[str, Any]) -> tuple[Statement, bool]:
+    statement = parse_rule(entry, rule["text"], rule["above"], rule["beside"], rule["places"])
+    return statement, bool(rule["enabled"])
 
 
 def _time(entry: Entry, attribute: str) -> datetime:

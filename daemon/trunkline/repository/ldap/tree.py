@@ -120,5 +120,5 @@ def _counted(entries: Iterable[Entry], head_dn: str) -> Counter[str]:
 
 
 def _natural(name: str) -> tuple[int, str]:
-    """Puts condition-9 before condition-10."""
+    """Puts c9 before c10."""
     return len(name), name.lower()

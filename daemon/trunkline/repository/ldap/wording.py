@@ -12,6 +12,7 @@ from trunkline.policy.diagnostics import Code, PolicyError
 from trunkline.policy.formatter import statement_text
 from trunkline.policy.lexer import Lexer
 from trunkline.policy.parser import parse_document
+from trunkline.policy.pieces import comment_pieces
 from trunkline.policy.printer import body_text, value_text
 from trunkline.policy.syntax import Name, Statement
 from trunkline.repository.ldap.entries import Entry, printable
@@ -24,6 +25,7 @@ QUANTITY = "[wu]u?"
 OPERAND = "[wus](-[wus])*"
 ARGUMENT = f"{QUANTITY}|{OPERAND}|<[wus,]+>"
 _NOT_IN_A_LINE = re.compile("[\r\n\ud800-\udfff]")
+_PLACE = re.compile(r"[0-9]{1,5}\+?")
 _NOT_IN_A_FILE = re.compile("[\0\ufeff]")
 
 
@@ -58,7 +60,27 @@ def code_text(statement: Statement) -> str:
     return (f"Rule{name}{priority}: " if name or priority else "") + body_text(statement)
 
 
-def parse_rule(entry: Entry, code: str, above: Sequence[str], beside: Sequence[str]) -> Statement:
+def comment_places(statement: Statement) -> str:
+    """Such as `0 2+`: the piece that each comment ends or, with +, follows. Empty if as usual."""
+    if not statement.beside:
+        return ""
+    places = comment_pieces(statement)
+    if places == comment_pieces(replace(statement, beside_places=(), beside_pieces=())):
+        return ""
+    return " ".join(f"{number}{'+' * alone}" for number, alone in places)
+
+
+def _pieces(places: str, count: int) -> tuple[tuple[int, bool], ...]:
+    """Places are void once another tool has added or deleted a comment."""
+    words = places.split()
+    if len(words) != count or not all(map(_PLACE.fullmatch, words)):
+        return ()
+    return tuple([(int(word.rstrip("+")), word[-1] == "+") for word in words])
+
+
+def parse_rule(
+    entry: Entry, code: str, above: Sequence[str], beside: Sequence[str], places: str
+) -> Statement:
     """Raises PolicyError, at the entry's DN."""
     if _NOT_IN_A_LINE.search(code) or "\ufeff" in code:
         message = "the rule holds a line break, a byte-order mark or bytes that are not UTF-8"
@@ -71,10 +93,12 @@ def parse_rule(entry: Entry, code: str, above: Sequence[str], beside: Sequence[s
     statement = document.statements[0]
     if not above and not beside:
         return statement
+    beside = comments(entry, "trunklineCommentBeside", beside)
     statement = replace(
         statement,
         above=comments(entry, "trunklineCommentAbove", above),
-        beside=comments(entry, "trunklineCommentBeside", beside),
+        beside=beside,
+        beside_pieces=_pieces(places, len(beside)),
     )
     if len(statement.beside) > 1:
         printed = parse_document(statement_text(statement), "")[0].statements
