@@ -4,7 +4,6 @@ import json
 
 import pytest
 
-from tests.service.stepped import SteppedSite
 from trunkline.errors import InputError
 from trunkline.service.refusals import NotFound, Refused
 from trunkline.service.store import plans
@@ -14,19 +13,6 @@ Set TimeZone Europe/London
 Period early Sun 01:30-03:00
 Rule works: During 2027-01-10 10:00 to 2027-01-10 12:00 Drain Link A-C
 """
-
-
-@pytest.fixture
-def start(tmp_path):
-    sites = []
-
-    def started(*arguments, **options):
-        sites.append(SteppedSite(tmp_path, *arguments, **options))
-        sites[0].first = sites[0].next_run()
-        return sites[0]
-
-    yield started
-    sites[0].close()
 
 
 def test_triggers_that_arrive_together_make_one_run_and_no_change_makes_no_plan(start, plan_faults):
@@ -89,7 +75,7 @@ def test_only_the_consumers_whose_rules_changed_reload(start):
     site = start("Set MaxPaths 1")
     site.write_rules("Set MaxPaths 1 # One will do.\nRule weekly: Dimension every Sunday at 20:00")
     site.step_until(lambda: len(site.log("policy")) == 2)
-    assert site.log("policy")[-1].text.endswith("It reloads the scheduler.")
+    assert site.log("policy")[-1].text.endswith("The change concerns the scheduler.")
     assert not site.controller.runs.triggers.pending
     site.set_clock("2027-01-10 20:00:07")
     assert (site.next_run().trigger, site.reports[-1].decision.rule) == ("schedule", "weekly")

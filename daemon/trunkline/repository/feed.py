@@ -4,14 +4,19 @@ import hashlib
 import json
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 from trunkline.errors import InputError
 from trunkline.policy import Policy
 from trunkline.policy.compiler import Source, compile_policy
 from trunkline.policy.formatter import document_text
+from trunkline.policy.syntax import Document
 from trunkline.repository.content import enforced_sources
+from trunkline.repository.folder.scanning import File, read_file
+from trunkline.repository.folder.watching import half_saved
 from trunkline.repository.store import Repository, Snapshot
 
 
@@ -45,9 +50,15 @@ class News:
 
 
 class PolicyFeed:
-    """Calls `tell` from its own threads, one call at a time, until `stop` is set."""
+    """Calls `tell` from its own threads, one call at a time, until `stop` is set.
 
-    def __init__(self, stores: Sequence[Repository], tell: Callable[[News], None]) -> None:
+    `known` are the rules from before, by which a file that is half saved at the start is told.
+    """
+
+    def __init__(
+        self, stores: Sequence[Repository], tell: Callable[[News], None], known: Rules | None
+    ) -> None:
+        self._known = known
         self.stop = threading.Event()
         self._tell, self._lock = tell, threading.Lock()
         self._snapshots: list[Snapshot | None] = [None] * len(stores)
@@ -62,7 +73,10 @@ class PolicyFeed:
         while not self.stop.is_set():
             try:
                 for found in store.follow(self.stop):
-                    self._take(place, found)
+                    doubt = None
+                    if self._known and isinstance(found, Snapshot) and not self._snapshots[place]:
+                        doubt = _half_saved_since(self._known, Path(store.location), found)
+                    self._take(place, doubt or found)
             except Exception as error:  # A feed that ended would freeze the rules in silence.
                 self._take(place, InputError(f"following it failed: {error!r}", store.location))
                 self.stop.wait(5)
@@ -76,7 +90,7 @@ class PolicyFeed:
                 before, self._snapshots[place] = self._snapshots[place], found
                 if self._rules is None or before is None or before.version != found.version:
                     self._compile()
-            if not self.stop.is_set():
+            if (self._rules or self._outages) and not self.stop.is_set():
                 self._tell(News(self._rules, tuple(self._outages.values())))
 
     def _compile(self) -> None:
@@ -86,3 +100,20 @@ class PolicyFeed:
                 self._rules = Rules.of(enforced_sources(*snapshots))
             except InputError as error:
                 self._rules = error
+
+
+def _half_saved_since(known: Rules, location: Path, found: Snapshot) -> InputError | None:
+    """A folder compares each file with its previous content, and at first it has none."""
+    namesakes: dict[str, list[tuple[str, Document]]] = {}
+    for (text, file), document in zip(known.texts, known.policy.documents, strict=True):
+        namesakes.setdefault(Path(file).name, []).append((text, document))
+    before, now = {}, {}
+    for name in (group.name for group in found.groups):
+        with suppress(OSError, InputError):
+            path = location if location.is_file() else location / name
+            # Stored paths may be relative to another folder, so they only tell namesakes apart.
+            same = namesakes.get(name, [])
+            for text, one in same:
+                if one.statements and (len(same) == 1 or Path(one.file) == path):
+                    before[name], now[name] = File(path, text.encode(), text), read_file(path, path)
+    return half_saved(before, now)

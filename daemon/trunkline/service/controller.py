@@ -1,5 +1,6 @@
 """The control loop's step, and what operators can ask of the daemon."""
 
+import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -52,6 +53,9 @@ class Controller:
         self.custody = Custody(journal, lambda: self.config)
         self.rules = EnforcedRules(journal)
         self.runs = Runs(lambda: self.config, journal, self.custody, self.rules, notes)
+        with journal.database.reading() as connection:
+            self.demands_uploaded = files.held(connection, "demands") is not None
+        self._uploading = threading.Lock()
         self._written: StoredFile | None = None
         self._rewrite_at_s = self._probe_at_s = 0.0
         self._scheduled_by = self.rules.good
@@ -64,16 +68,24 @@ class Controller:
         self.custody.follow_clock()
         while not self._news.empty():
             self._hear(self._news.get())
+        sources = self.config.sources
+        unused = sources.demands if self.demands_uploaded else None
         for path in self._files.saved(self._uptime()):
-            name = "network" if path == self.config.sources.network else "demands"
-            self._trigger(Trigger(name, wait_s=_WAIT_AFTER_CHANGE_S, outdates=True))
+            name = "network" if path == sources.network else "demands"
+            if path == unused:
+                text = f"{path} has changed, but uploaded demands hold until they are withdrawn."
+                self.journal.note(Decision(Kind.DEMANDS, text, name))
+            else:
+                self._trigger(Trigger(name, wait_s=_WAIT_AFTER_CHANGE_S, outdates=True))
         if slot := self.schedule.take_due(self.journal.clock()):
             self._trigger(Trigger("schedule", rule=slot.rule))
-        self.runs.step(self._uptime(), expecting_more=self._files.settling)
+        settling, unsaved = self._files.is_settling(unused), self._files.unsaved(unused)
+        self.runs.step(self._uptime(), settling=settling, unsaved=unsaved)
         if self.rules.good is not self._scheduled_by:
             self._scheduled_by, self.schedule = self.rules.good, self._new_schedule(self.schedule)
         self._write_plan_file()
-        if self._uptime() >= self._probe_at_s and Trouble.RUN not in self.journal.alarms:
+        # A probe may fit where a plan does not.
+        if self._uptime() >= self._probe_at_s and not self.runs.lacks_storage:
             self._probe_at_s = self._uptime() + _REWRITE_AFTER_S
             self.journal.probe()
 
@@ -130,9 +142,13 @@ class Controller:
             Worker(task.check, _LONGEST_CHECK_S, lambda _: None).future.result()
             text = "Uploaded demands replace the configured ones until they are withdrawn."
         decision = Decision(Kind.DEMANDS, text, "request", user=user)
-        with self.journal.recording() as transaction:
-            files.hold(transaction.connection, "demands", upload)
-            transaction.decisions.append(decision)
+        with self._uploading:
+            if upload is None and not self.demands_uploaded:
+                raise NotFound("no demands are uploaded")
+            with self.journal.recording() as transaction:
+                files.hold(transaction.connection, "demands", upload)
+                transaction.decisions.append(decision)
+            self.demands_uploaded = upload is not None
         self._trigger(Trigger("demands", user, wait_s=_WAIT_AFTER_REQUEST_S, outdates=True))
         return decision
 
@@ -148,7 +164,7 @@ class Controller:
         stores = open_repositories(sources.policies, self.config.ldap)
         self._files = FileWatch(filter(None, (sources.network, sources.demands)))
         self._news: SimpleQueue[News] = SimpleQueue()
-        self._feed = PolicyFeed(stores, self._news.put)
+        self._feed = PolicyFeed(stores, self._news.put, self.rules.good)
 
     def _hear(self, news: News) -> None:
         if self.rules.good is None and self.custody.view.current is None:

@@ -5,8 +5,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from trunkline.model.plan import PeriodPlan
-from trunkline.model.units import format_percent
 from trunkline.service import sentences
 from trunkline.service.config import Config
 from trunkline.service.journal import Journal, Transaction, Trouble
@@ -16,20 +14,7 @@ from trunkline.service.store import files, plans
 from trunkline.service.store.database import StorageError
 from trunkline.service.store.decisions import Decision, Kind
 from trunkline.service.store.plans import Standing
-
-
-@dataclass(frozen=True)
-class View:
-    """Immutable, so that any thread can read it without waiting."""
-
-    standing: Standing
-    current: KeptPlan | None
-    waiting: KeptPlan | None
-
-    @property
-    def configuration(self) -> PeriodPlan | None:
-        periods = self.current.plan.periods if self.current else ()
-        return next((one for one in periods if one.name == self.standing.configuration), None)
+from trunkline.service.view import View
 
 
 @dataclass
@@ -46,7 +31,9 @@ class Custody:
     """Methods raise Refused or StorageError, and then change nothing."""
 
     def __init__(self, journal: Journal, config: Callable[[], Config]) -> None:
-        self._journal, self._config, self._lock = journal, config, threading.RLock()
+        self._journal, self._config = journal, config
+        self.lock = threading.RLock()
+        """Holding it keeps the view as it is. Take it before the journal's locks, never after."""
         with journal.database.reading() as connection:
             standing = plans.read_standing(connection)
         current, waiting = (
@@ -59,7 +46,7 @@ class Custody:
 
     def offer(self, new: KeptPlan, base: int | None, rule: str | None) -> Decision | None:
         """Stores a plan, and applies it or lets it wait. None if `base` has left force."""
-        with self._lock:
+        with self.lock:
             current = self.view.current
             if base != self.view.standing.plan:
                 return None
@@ -84,13 +71,7 @@ class Custody:
             return decision
 
     def why_wait(self, plan: KeptPlan) -> str | None:
-        """Words such as `for approval`, or None if the plan may come into force by itself."""
-        standing = self.view.standing
-        if standing.paused:
-            return "while changes are paused"
-        if standing.held:
-            return f"while plan {standing.plan} is held after a rollback"
-        return self._why_approve(plan)
+        return self.view.why_wait(plan, self._config().approval)
 
     def withdraw(self, decision: Decision) -> None:
         """Drops the waiting plan."""
@@ -111,6 +92,7 @@ class Custody:
                     f"plan {standing.waiting} waits {self.why_wait(waiting)}; resume first"
                 )
             text = f"Applied plan {standing.waiting}: {sentences.describe(waiting.record.figures)}"
+            text += sentences.use_of_down_links(waiting.plan, standing.links_down)
             decision = Decision(Kind.APPLIED, text, "approval", user=user, plan=standing.waiting)
             self._apply(change, waiting, decision)
         return decision
@@ -131,18 +113,19 @@ class Custody:
             if change.view.current is not current or kept is None:
                 raise Refused("another plan has just come into force; look at it and try again")
             text = f"Rolled back from plan {standing.plan} to plan {number}, held until resumed."
-            if down := _used_but_down(earlier, standing):
-                text += f" It puts traffic on {', '.join(down)}, which is down."
+            if number == standing.plan:
+                text = f"Plan {number} is already in force, and is now held until resumed."
+            text += sentences.use_of_down_links(earlier.plan, standing.links_down)
             decision = Decision(Kind.ROLLED_BACK, text, "request", user=user, plan=number)
             change.view = replace(change.view, standing=replace(standing, held=True))
             self._apply(change, earlier, decision)
         return decision
 
     def pause(self, user: str) -> Decision:
-        text = f"Paused: plan {self.view.standing.plan} stays as it is until resumed."
         with self._changing() as change:
             number = change.view.standing.plan
-            text = text if number else "Paused: no plan is applied until resumed."
+            what = f"plan {number} stays as it is" if number else "no plan is applied"
+            text = f"Paused: {what} until resumed."
             decision = Decision(Kind.PAUSED, text, "request", user=user, plan=number)
             change.stand(replace(change.view.standing, paused=True), decision)
         return decision
@@ -157,7 +140,7 @@ class Custody:
 
     def apply_waiting(self, trigger: str, user: str | None) -> Decision | None:
         """If what it waited for is over."""
-        with self._lock:
+        with self.lock:
             waiting = self.view.waiting
             if waiting is None or self.why_wait(waiting):
                 return None
@@ -180,7 +163,7 @@ class Custody:
 
     def follow_clock(self) -> None:
         """Puts the configuration for the present time in force."""
-        with self._lock:
+        with self.lock:
             current, standing = self.view.current, self.view.standing
             if current is None or standing.paused:
                 return
@@ -199,23 +182,11 @@ class Custody:
                 self.view = replace(self.view, standing=switched)
                 self._journal.note(decision)
 
-    def _why_approve(self, plan: KeptPlan) -> str | None:
-        config, current, moved = self._config(), self.view.current, plan.record.figures.moved_share
-        if current and current.files["plan"].digest == plan.files["plan"].digest:
-            return None
-        if config.approval == "always":
-            return "for approval"
-        if config.approval != "never" and moved > config.approval:
-            return (
-                f"for approval, as it moves over {format_percent(config.approval)} of the traffic"
-            )
-        return None
-
     def _apply(self, change: _Change, kept: KeptPlan, decision: Decision) -> None:
         now, current = self._journal.clock(), change.view.current
         if kept.record.applied_at is None:
             replaced = current.record.id if current else None
-            if current and current.files["plan"].digest == kept.files["plan"].digest:
+            if current and current.says_the_same(kept):
                 replaced = current.record.replaced
             kept = replace(kept, record=replace(kept.record, applied_at=now, replaced=replaced))
             plans.mark_applied(change.transaction.connection, kept.record)
@@ -230,7 +201,7 @@ class Custody:
 
     @contextmanager
     def _changing(self) -> Iterator[_Change]:
-        with self._lock:
+        with self.lock:
             before = self.view
             with self._journal.recording() as transaction:
                 change = _Change(before, transaction)
@@ -246,9 +217,3 @@ class Custody:
             self._journal.raise_alarm(Trouble.PLAN, text)
         else:
             self._journal.clear_alarm(Trouble.PLAN, "All demand is placed, and no rule fails.")
-
-
-def _used_but_down(kept: KeptPlan, standing: Standing) -> list[str]:
-    index, periods = kept.plan.network.link_index, kept.plan.periods
-    down = sorted(standing.links_down & index.keys())
-    return [link for link in down if any(one.links.load[index[link]] > 0 for one in periods)]

@@ -8,12 +8,12 @@ from trunkline.policy.fingerprints import fingerprints
 from trunkline.policy.vocabulary import Consumer
 from trunkline.repository.feed import News, Rules
 from trunkline.service.journal import Journal, Trouble
+from trunkline.service.sentences import listed
 from trunkline.service.store import files
 from trunkline.service.store.decisions import Decision, Kind
 from trunkline.service.store.files import StoredFile
 
 _FORMAT = 1
-_KEPT = "The last good policy stays in force"
 
 
 def as_file(rules: Rules) -> StoredFile:
@@ -32,6 +32,7 @@ class EnforcedRules:
         self._journal = journal
         self.good: Rules | None = None
         self.candidate: Rules | None = None
+        self._refused: Rules | None = None
         self.heard = False
         """Whether the stores have answered or failed since the start."""
         with journal.database.reading() as connection:
@@ -46,16 +47,17 @@ class EnforcedRules:
         """Returns whether dimensioning must run."""
         journal, first, self.heard = self._journal, not self.heard, True
         if news.outages:
-            text = f"{_KEPT}, since a store cannot be read: {news.outages[0]}"
+            text = f"{self._kept}, since a store cannot be read: {news.outages[0]}"
             journal.raise_alarm(Trouble.POLICY_SOURCE, text)
         else:
             journal.clear_alarm(Trouble.POLICY_SOURCE, "The policy can be read again.")
         rules = news.rules
         if isinstance(rules, InputError):
-            self.candidate = None
+            was_trying, self.candidate = self.candidate is not None, None
             self.refuse(str(rules))
-        elif rules is not None and rules is not self.candidate:
-            if self.good is None or Consumer.DIMENSIONING in _reloading(self.good, rules):
+            return first or was_trying  # A run under way must not apply the dropped candidate.
+        if rules is not None and rules is not self.candidate:
+            if self.good is None or Consumer.DIMENSIONING in _concerned(self.good, rules):
                 self.candidate = rules
                 return True
             was_trying, self.candidate = self.candidate is not None, rules
@@ -66,9 +68,11 @@ class EnforcedRules:
     def accept(self, rules: Rules) -> None:
         """Raises StorageError, and the rules then stay a candidate."""
         if self.good is None or self.good.revision != rules.revision:
-            consumers = ", ".join(_reloading(self.good, rules)) or "nothing"
             count = counted(len(rules.policy.rules), "rule")
-            text = f"Policy {rules.revision} is in force, with {count}. It reloads {consumers}."
+            text = f"Policy {rules.revision} is in force, with {count}."
+            if self.good:
+                who = _concerned(self.good, rules)
+                text += f" The change concerns {listed(who)}." if who else " They mean the same."
             with self._journal.recording() as transaction:
                 files.hold(transaction.connection, "policy", as_file(rules))
                 transaction.decisions.append(Decision(Kind.POLICY, text, "policy"))
@@ -78,11 +82,22 @@ class EnforcedRules:
             self._journal.clear_alarm(Trouble.POLICY, "The policy is valid again.")
 
     def refuse(self, why: str) -> None:
-        self._journal.raise_alarm(Trouble.POLICY, f"{_KEPT}, since the new one is refused: {why}")
+        self._refused = self.candidate
+        text = f"{self._kept}, since the new one is refused: {why}"
+        self._journal.raise_alarm(Trouble.POLICY, text)
+
+    def leave_untried(self) -> None:
+        """After a failed run, so that the alarm does not name a fault that has been mended."""
+        is_untried = self.candidate is not None and self.candidate is not self._refused
+        if is_untried and Trouble.POLICY in self._journal.alarms:
+            text = f"{self._kept} until a run with the new one succeeds."
+            self._journal.raise_alarm(Trouble.POLICY, text)
+
+    @property
+    def _kept(self) -> str:
+        return "The last good policy stays in force" if self.good else "No policy is in force"
 
 
-def _reloading(old: Rules | None, new: Rules) -> list[Consumer]:
-    if old is None:
-        return sorted({Consumer.DIMENSIONING, *(rule.consumer for rule in new.policy.rules)})
+def _concerned(old: Rules, new: Rules) -> list[Consumer]:
     before = fingerprints(old.policy)
     return [one for one, digest in fingerprints(new.policy).items() if digest != before[one]]

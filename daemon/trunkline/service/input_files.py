@@ -9,6 +9,7 @@ from trunkline.service.store.files import StoredFile
 
 SETTLING_S = 0.75
 """A file counts as saved once it has not changed for this long."""
+_LONGEST_SAVE_S = 3.0
 
 _Signature = tuple[int, ...] | None
 
@@ -18,19 +19,27 @@ class FileWatch:
 
     def __init__(self, paths: Iterable[Path]) -> None:
         self._seen = {path: _signature(path) for path in paths}
+        self._changing_since: dict[Path, float] = {}
         self._changed_at: dict[Path, float] = {}
 
-    @property
-    def settling(self) -> bool:
-        return bool(self._changed_at)
+    def is_settling(self, ignored: Path | None) -> bool:
+        return bool(self._changed_at.keys() - {ignored})
+
+    def unsaved(self, ignored: Path | None) -> InputError | None:
+        """About a file that has been changing for long."""
+        for path, time in self._changed_at.items():
+            if path != ignored and time - self._changing_since[path] >= _LONGEST_SAVE_S:
+                return InputError("is still being written; it is read once that ends", str(path))
+        return None
 
     def saved(self, uptime_s: float) -> list[Path]:
         for path, before in self._seen.items():
             if (now := _signature(path)) != before:
                 self._seen[path], self._changed_at[path] = now, uptime_s
+                self._changing_since.setdefault(path, uptime_s)
         done = [path for path, time in self._changed_at.items() if uptime_s - time >= SETTLING_S]
         for path in done:
-            del self._changed_at[path]
+            del self._changed_at[path], self._changing_since[path]
         return done
 
 

@@ -28,3 +28,6 @@ class KeptPlan:
         if record is None:
             raise NotFound(f"there is no plan {number}, or it is no longer kept")
         return KeptPlan(record, parse_plan(found["plan"].content(), f"plan {number}"), found)
+
+    def says_the_same(self, other: "KeptPlan") -> bool:
+        return self.files["plan"].digest == other.files["plan"].digest

@@ -14,14 +14,14 @@ from trunkline.errors import InputError
 from trunkline.formats.inputs import read_inputs
 from trunkline.formats.plan_file import plan_chunks
 from trunkline.model.demands import Demands
-from trunkline.model.difference import compare_plans
 from trunkline.model.network import Network
-from trunkline.model.plan import Outcome, Plan
+from trunkline.model.plan import Plan
 from trunkline.planning import make_plan
 from trunkline.policy import Policy
 from trunkline.policy.diagnostics import PolicyError
 from trunkline.policy.fingerprints import fingerprints
 from trunkline.policy.vocabulary import Consumer
+from trunkline.service.figures import figures_of
 from trunkline.service.input_files import read_whole
 from trunkline.service.store.files import Role, StoredFile
 from trunkline.service.store.plans import Figures
@@ -126,7 +126,8 @@ class PlanningTask:
         )
         files = dict(inputs.files)
         files["plan"] = StoredFile.of("plan.json", plan_chunks(plan))
-        return Result(basis, Made(plan, files, figures_of(plan, self.in_force), down), None)
+        figures = figures_of(plan, self.in_force, self.now)
+        return Result(basis, Made(plan, files, figures, down), None)
 
 
 def _parse(sources: Sources, upload: StoredFile | None, notes: Notes) -> tuple[Network, Demands]:
@@ -153,30 +154,3 @@ def _parse(sources: Sources, upload: StoredFile | None, notes: Notes) -> tuple[N
             raise InputError(message, error.file and as_known(error.file), error.line) from None
     periods = (replace(one, file=one.file and as_known(one.file)) for one in forecast.periods)
     return network, replace(forecast, periods=tuple(periods))
-
-
-def figures_of(plan: Plan, before: Plan | None) -> Figures:
-    summaries = [period.summary for period in plan.periods]
-    gaps = [summary.gap for summary in summaries if summary.gap is not None]
-    rules = (rule for period in plan.periods for rule in period.rules)
-    figures = Figures(
-        lsps=max(len(period.lsps) for period in plan.periods),
-        max_utilization=max(summary.max_utilization for summary in summaries),
-        baseline_max_utilization=max(summary.baseline_max_utilization for summary in summaries),
-        gap=max(gaps) if len(gaps) == len(summaries) else None,
-        unplaced_mbps=max(summary.unplaced_mbps for summary in summaries),
-        failed_rules=len({rule.name for rule in rules if rule.outcome is Outcome.FAILED}),
-    )
-    if before is None:
-        return replace(figures, lsps_added=figures.lsps)
-    totals = [comparison.totals for comparison in compare_plans(before, plan).comparisons]
-    if not totals:  # No configuration has a counterpart, so all of the traffic may move.
-        return replace(figures, lsps_added=figures.lsps, moved_share=1.0)
-    return replace(
-        figures,
-        lsps_added=max(one.lsps_added for one in totals),
-        lsps_removed=max(one.lsps_removed for one in totals),
-        lsps_resized=max(one.lsps_resized for one in totals),
-        moved_mbps=max(one.moved_mbps for one in totals),
-        moved_share=max(one.moved_share for one in totals),
-    )

@@ -1,6 +1,6 @@
 """What the decision log says about plans."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from trunkline.model.plan import Outcome, PeriodPlan, Plan, RuleOutcome
@@ -21,13 +21,32 @@ def describe(figures: Figures) -> str:
     )
     if figures.lsps_added == figures.lsps and not figures.lsps_removed:
         return text
-    if not (figures.lsps_added or figures.lsps_removed or figures.lsps_resized):
+    counts = {
+        "adds": figures.lsps_added,
+        "removes": figures.lsps_removed,
+        "resizes": figures.lsps_resized,
+    }
+    changes = [f"{verb} {counted(count, 'LSP')}" for verb, count in counts.items() if count]
+    if not changes:
         return f"{text} No LSP changes."
-    return (
-        f"{text} It adds {counted(figures.lsps_added, 'LSP')}, removes {figures.lsps_removed:,}, "
-        f"resizes {figures.lsps_resized:,}, and moves {format_percent(figures.moved_share)} "
-        "of the traffic."
-    )
+    moved = f"{format_percent(figures.moved_share)} of the" if figures.moved_share else "no"
+    return f"{text} It {listed([*changes, f'moves {moved} traffic'])}."
+
+
+def listed(items: Sequence[str]) -> str:
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else items[0]
+
+
+def use_of_down_links(plan: Plan, down: frozenset[str]) -> str:
+    """A sentence to append, or nothing."""
+    index = plan.network.link_index
+    used = [
+        link
+        for link in sorted(down & index.keys())
+        if any(period.links.load[index[link]] > 0 for period in plan.periods)
+    ]
+    verb = "is" if len(used) == 1 else "are"
+    return f" It puts traffic on {listed(used)}, which {verb} down." if used else ""
 
 
 def shortcomings(plan: Plan) -> str | None:

@@ -3,7 +3,7 @@
 import threading
 from dataclasses import dataclass
 
-_LONGEST_WAIT_S = 2.0
+_LONGEST_WAIT_S, _LONGEST_WAIT_FOR_FILES_S = 2.0, 4.0
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Triggers:
             return self._ticket
 
     def is_due(self, uptime_s: float, *, expecting_more: bool = False) -> bool:
-        due_s = self._first_s + _LONGEST_WAIT_S if expecting_more else self._due_s
+        due_s = self._first_s + _LONGEST_WAIT_FOR_FILES_S if expecting_more else self._due_s
         return bool(self._pending) and uptime_s >= due_s
 
     @property

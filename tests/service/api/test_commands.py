@@ -79,7 +79,7 @@ def test_uploaded_demands_hold_until_withdrawn(tmp_path):
         upload = b"from,to,bandwidth\nB,C,7\n"
         assert daemon.call("PUT", "demands", upload).status == 200
         daemon.kill()
-        assert "no daemon is running at http://127.0.0.1:" in ask(daemon, "status", exit_status=2)
+        assert "no daemon is running on state" in ask(daemon, "status", exit_status=2)
         daemon.start()
         assert daemon.get("status")["demands_uploaded"]
         assert daemon.call("GET", "demands").content == upload
@@ -141,6 +141,17 @@ def test_a_redirect_is_not_followed_and_silence_ends(triangle):
         assert "in clear" in refusal(
             "status", "--url", f"http://0.0.0.0:{port}", TRUNKLINE_TOKEN=token
         )
+
+
+def test_no_token_goes_to_whatever_has_the_port_of_a_killed_daemon(tmp_path):
+    with Daemon(write_site(tmp_path), ready=False) as daemon:
+        ask(daemon, "status")
+    port = int((daemon.state / "api.url").read_text().rpartition(":")[2])
+    with socket.create_server(("127.0.0.1", port)) as successor:
+        assert "no daemon is running on" in ask(daemon, "status", "--timeout", "1", exit_status=2)
+        successor.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            successor.accept()
 
 
 def test_faults_in_finding_the_daemon_are_explained(tmp_path):

@@ -1,5 +1,6 @@
 """Works out the daemon's address, the token to send, and the certificate to trust."""
 
+import fcntl
 import os
 import re
 import tomllib
@@ -71,15 +72,21 @@ def _read_site(config: Path) -> _Site:
 
 
 def _announced_url(state: Path, config: Path | None) -> str:
+    """A daemon keeps the file locked. After it is killed, anyone may have the port."""
     path = state / "api.url"
     try:
-        return path.read_text(errors="replace").strip()
+        with path.open(errors="replace") as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+            except BlockingIOError:
+                return file.read().strip()
     except (FileNotFoundError, ValueError):
-        advice = f"start one with `trunkline run -c {config}`"
-        raise InputError(f"no daemon is running on {state}; {advice}") from None
+        pass
     except OSError as error:
         advice = "run this as the daemon's user, or give --url and a token"
         raise InputError(f"cannot be read: {error.strerror}; {advice}", str(path)) from None
+    advice = f"start one with `trunkline run -c {config}`"
+    raise InputError(f"no daemon is running on {state}; {advice}")
 
 
 def _token(file: Path | None, site: _Site | None) -> str:

@@ -9,7 +9,6 @@ from trunkline.service.api.keyring import Keyring
 from trunkline.service.api.lanes import Lane
 from trunkline.service.controller import Controller
 from trunkline.service.runs import LONGEST_RUN_S
-from trunkline.service.store import files
 
 
 class Backend:
@@ -21,9 +20,6 @@ class Backend:
         self.checks = Lane("check", queue=4)
         self.uploads = Lane("change of the demands", queue=4)
         self.what_ifs = Lane("what-if", queue=0, limit_s=LONGEST_RUN_S)
-        with self.database.reading() as connection:
-            self.demands_uploaded = files.held(connection, "demands") is not None
-            """Kept here, so that the status needs no database."""
 
 
 # These are async because FastAPI would hand a plain function to a thread.

@@ -10,12 +10,12 @@ from trunkline.model.plan import PeriodPlan
 from trunkline.model.units import quoted
 from trunkline.service.api.backend import Backend
 from trunkline.service.api.shapes import Choice
-from trunkline.service.custody import View
 from trunkline.service.kept_plan import KeptPlan
 from trunkline.service.refusals import NotFound
 from trunkline.service.store import files, plans
 from trunkline.service.store.files import Role, StoredFile
 from trunkline.service.store.plans import PlanRecord
+from trunkline.service.view import View
 
 _Found = TypeVar("_Found")
 

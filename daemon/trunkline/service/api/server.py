@@ -1,5 +1,6 @@
 """Runs uvicorn in a thread of the daemon."""
 
+import fcntl
 import logging
 import threading
 from collections.abc import Callable, Iterator
@@ -56,28 +57,29 @@ def running(controller: Controller, metrics: Callable[[], bytes], log: Logger) -
         stack.enter_context(_passing_on_errors(server, log))
         # The socket listens already, so early clients wait in its queue.
         thread = threading.Thread(target=server.run, args=([listener],), name="api", daemon=True)
-        thread.start()
-        try:
-            with _announcing(url := url_of(listener, tls=bool(tls)), folder / "api.url", log):
-                yield url
-        finally:
-            server.should_exit = True
-            thread.join(_LONGEST_STOP_S)
+        with _announcing(url := url_of(listener, tls=bool(tls)), folder / "api.url", log):
+            thread.start()
+            stack.callback(thread.join, _LONGEST_STOP_S)
+            stack.callback(setattr, server, "should_exit", True)
+            yield url
 
 
 @contextmanager
 def _announcing(url: str, path: Path, log: Logger) -> Iterator[None]:
+    """The file stays locked, so that clients can tell it from one that a killed daemon left."""
     with suppress(OSError):  # On a full disk, what a killed daemon left makes room for the new one.
         path.unlink()
-    try:
-        write_atomically(path, [f"{url}\n".encode()])
-    except InputError as error:
-        log.warning(f"Client commands need -c and --url {url}, since {error}")
-    try:
-        yield
-    finally:
-        with suppress(OSError):
-            path.unlink()
+    with ExitStack() as stack:
+        try:
+            write_atomically(path, [f"{url}\n".encode()])
+            fcntl.flock(stack.enter_context(path.open("r+b")), fcntl.LOCK_EX)
+        except (InputError, OSError) as error:
+            log.warning(f"Client commands need -c and --url {url}, since {error}")
+        try:
+            yield
+        finally:
+            with suppress(OSError):
+                path.unlink()
 
 
 @contextmanager

@@ -13,7 +13,8 @@ from trunkline.model.plan import Plan
 from trunkline.planning import make_plan
 from trunkline.policy import parse_policy
 from trunkline.policy.analysis.review import review_policy
-from trunkline.service.planning_task import PlanningTask, figures_of
+from trunkline.service.figures import figures_of
+from trunkline.service.planning_task import PlanningTask
 from trunkline.service.store.files import StoredFile
 from trunkline.service.workers import Notes
 from trunkline.sources import Sources
@@ -75,7 +76,7 @@ class Supposing:
         answer = {
             "plan": self.number,
             "complete": plan.complete,
-            "figures": asdict(figures_of(plan, self.in_force)),
+            "figures": asdict(figures_of(plan, self.in_force, run.now)),
             "notes": [note.encode(errors="replace").decode() for note in said],
             "difference": difference_json(difference, with_traffic=self.with_traffic),
         }

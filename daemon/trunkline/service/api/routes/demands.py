@@ -50,8 +50,5 @@ async def withdraw_demands(daemon: Daemon, user: User) -> Decision:
 
 async def _set_demands(daemon: Backend, user: str, content: bytes | None) -> Decision:
     async with daemon.uploads.turn():
-        if content is None and not daemon.demands_uploaded:
-            raise NotFound("no demands are uploaded")
         decision = await run_in_threadpool(daemon.controller.set_demands, user, content)
-        daemon.demands_uploaded = content is not None
     return Decision.model_validate(decision)

@@ -13,9 +13,9 @@ from trunkline.service.api.lookups import in_force, stored_file
 from trunkline.service.api.problems import documented
 from trunkline.service.api.shapes import Number, Parameters
 from trunkline.service.api.tasks import Comparing
-from trunkline.service.custody import View
 from trunkline.service.refusals import Refused
 from trunkline.service.store.files import StoredFile
+from trunkline.service.view import View
 
 router = APIRouter(tags=["plans"])
 

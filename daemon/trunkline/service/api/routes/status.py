@@ -8,7 +8,7 @@ from pydantic import Field
 from trunkline import __version__
 from trunkline.service.api.backend import Daemon
 from trunkline.service.api.shapes import Decision, PlanSummary, Shape, Text
-from trunkline.service.custody import View
+from trunkline.service.view import View
 
 router = APIRouter(tags=["status"])
 
@@ -79,14 +79,14 @@ async def get_status(daemon: Daemon) -> Status:
         configurations=[one.name for one in current.plan.periods] if current else [],
         next_switch=_next_switch(view, now),
         waiting=PlanSummary.of(waiting.record) if waiting else None,
-        waiting_reason=(controller.custody.why_wait(waiting) or "for the next run")
+        waiting_reason=(view.why_wait(waiting, controller.config.approval) or "for the next run")
         if waiting
         else None,
         paused=standing.paused,
         held=standing.held,
         policy_revision=rules.revision if rules else None,
         links_down=sorted(standing.links_down),
-        demands_uploaded=daemon.demands_uploaded,
+        demands_uploaded=controller.demands_uploaded,
         running=RunUnderWay(
             started_at=run.started_at, triggers=list(run.batch.names), user=run.batch.user
         )
