@@ -8,6 +8,7 @@ from benchmarks.context import Context
 from benchmarks.report import Report
 from benchmarks.suites import (
     command,
+    control,
     daemon,
     kdl,
     ldap,
@@ -34,6 +35,7 @@ SUITES = {
     "kdl": Suite(kdl.run, (kdl.NETWORK,)),
     "paper": Suite(paper.run),
     "policy": Suite(policy.run, (instances.FOLDER,)),
+    "control": Suite(control.run, (instances.FOLDER,)),
     "replay": Suite(replay.run, (replay.NETWORK, replay.SERIES)),
     "startup": Suite(startup.run),
     "daemon": Suite(daemon.run, (instances.FOLDER,)),

@@ -29,10 +29,10 @@ _TRIES = 200
 """With the sweeps, this bounds the time of a step on any network."""
 
 
-def balance(draft: Draft, triggered: Bools, dead: Bools, stride: Floats) -> float:
+def balance(draft: Draft, triggered: Bools, dead: Bools) -> float:
     """Changes the draft, and returns the part of its load that a link that matters loses.
 
-    `triggered` is per class and link, `dead` per path, and `stride` the most of each trunk to move.
+    `triggered` is per class and link, and `dead` per path.
     """
     choices = draft.choices
     in_use = np.repeat((draft.share > 0) & ~dead, choices.lengths)
@@ -40,7 +40,7 @@ def balance(draft: Draft, triggered: Bools, dead: Bools, stride: Floats) -> floa
     hops = hops[triggered.ravel()[choices.hop_queue[hops]]]
     if not len(hops):
         return 0.0
-    before, descent = draft.before, _Descent(draft, triggered, hops, dead, stride)
+    before, descent = draft.before, _Descent(draft, triggered, hops, dead)
     matters = descent.floor(before) <= before
     for _ in range(_SWEEPS):
         if not descent.sweep():
@@ -60,15 +60,12 @@ def _relief(before: Floats, after: Floats, matters: Bools) -> float:
 
 
 class _Descent:
-    def __init__(
-        self, draft: Draft, triggered: Bools, hops: Ints, dead: Bools, stride: Floats
-    ) -> None:
+    def __init__(self, draft: Draft, triggered: Bools, hops: Ints, dead: Bools) -> None:
         """`hops` are those at which a trunk loads a triggered link that it could avoid."""
         self._draft, self._triggered, self._dead = draft, triggered, dead
         choices = draft.choices
         self._links, self._trunks = choices.paths.links[hops], choices.hop_owner[hops]
         self._watched = np.bincount(self._links, minlength=len(draft.utilization)) > 0
-        self._stride, self._start = stride, draft.share.copy()
         self._tries, self._most_moved = 0, len(draft.moved) + MAX_TRUNKS
         self._barred = dead.copy()
         """Per path, whether it can take no more."""
@@ -134,7 +131,7 @@ class _Descent:
             if not matters or len(draft.moved) >= self._most_moved:
                 return False
         self._tries += 1
-        room = min(draft.room(trunk, loaded), self._stride_left(trunk, old, new))
+        room = draft.room(trunk, loaded)
         part = self._best_part(trunk, old, new, relieved, loaded, room, least) if room > TINY else 0
         if part:
             draft.move(trunk, old, new, part)
@@ -145,11 +142,6 @@ class _Descent:
         elif room < draft.share[old]:
             self._barred[new] = True
         return bool(part or self._barred[new])
-
-    def _stride_left(self, trunk: int, old: int, new: int) -> float:
-        share, start = self._draft.share, self._start
-        gone = max(start.item(old) - share.item(old), share.item(new) - start.item(new))
-        return self._stride.item(trunk) - gone
 
     def _best_part(
         self,

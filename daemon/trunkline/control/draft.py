@@ -1,6 +1,5 @@
 """A change of splits in the making, with the utilizations that it would give."""
 
-import math
 from collections.abc import Collection
 from copy import copy
 
@@ -20,18 +19,17 @@ class Draft:
         share: Floats,
         trunk_mbps: Floats,
         utilization: Floats,
-        class_load: Floats,
+        headroom: Headroom,
         closed: Bools,
     ) -> None:
         """Nothing is added to the links that are `closed`."""
-        installed = choices.installed
         self.choices, self.share, self.trunk_mbps = choices, share.copy(), trunk_mbps
         self.before = utilization
         self.utilization: list[float] = utilization.tolist()
-        self.per_capacity: list[float] = installed.per_capacity.tolist()
+        self.per_capacity: list[float] = choices.installed.per_capacity.tolist()
         self.moved: set[int] = set()
         self._closed = set(np.flatnonzero(closed).tolist())
-        self._headroom = Headroom(installed, class_load, utilization * installed.network.capacities)
+        self._headroom = headroom
 
     def close(self, links: Bools) -> None:
         self._closed = self._closed.union(np.flatnonzero(links).tolist())
@@ -51,17 +49,13 @@ class Draft:
 
     def room(self, trunk: int, loaded: Collection[int]) -> float:
         """The part of the trunk that these links may still take."""
-        if not self._closed.isdisjoint(loaded):
-            return 0.0
-        mbps = self._headroom.along(loaded, self.choices.traffic_class.item(trunk))
-        rate = self.trunk_mbps.item(trunk)
-        return max(mbps, 0.0) / rate if rate > 0 else math.inf
+        return self._headroom.along(loaded, trunk) if self._closed.isdisjoint(loaded) else 0.0
 
     def move(self, trunk: int, old: int, new: int, part: float) -> None:
-        its_class, mbps = self.choices.traffic_class.item(trunk), part * self.trunk_mbps.item(trunk)
         utilization, per_capacity = self.utilization, self.per_capacity
-        for links, change in zip(self.differences(old, new), (-mbps, mbps), strict=True):
-            self._headroom.add(links, its_class, change)
+        for links, gained in zip(self.differences(old, new), (-part, part), strict=True):
+            self._headroom.add(links, trunk, gained)
+            change = gained * self.trunk_mbps.item(trunk)
             for link in links:
                 after = utilization[link] + change * per_capacity[link]
                 utilization[link] = after if after > 0 else 0.0

@@ -5,7 +5,7 @@ import numpy as np
 from trunkline.control.choices import Choices
 from trunkline.control.conditions import Readings, known
 from trunkline.control.draft import Draft
-from trunkline.control.headroom import limited_links
+from trunkline.control.headroom import Headroom, limited_links
 from trunkline.control.smoothing import Smoother
 from trunkline.model.arrays import Bools, Floats
 from trunkline.model.reactions import Load
@@ -20,8 +20,10 @@ class Estimates:
         self._smoother = Smoother(links)
         self._changed_at = np.full(links, now)
         self._learnt_since = np.full(links, -np.inf)
+        self._link_mbps = np.zeros(links)
         self._class_mbps = np.full(installed.shape, np.nan)
         self.trunk_mbps = installed.configuration.trunks.bandwidth_mbps
+        self._latest_mbps = self.trunk_mbps
         self.guessed = np.ones(len(self.trunk_mbps), bool)
         """Per trunk, whether its rate is not a measured one."""
         self.current = np.zeros(links, bool)
@@ -39,6 +41,7 @@ class Estimates:
         self._late = ~np.isnan(load) & ~self.current
         fresh = self.current & (readings.since != self._learnt_since)
         self._learnt_since = np.where(fresh, readings.since, self._learnt_since)
+        self._link_mbps = np.where(self.current, measured.link_mbps, 0.0)
         self._class_mbps = np.where(self.current, known(measured.class_mbps), np.nan)
         if fresh.any():
             gain = self._smoother.learn(np.where(fresh, load, np.nan))
@@ -47,6 +50,7 @@ class Estimates:
             change[unknown] = 0.0
             self.guessed = measured.trunk_estimated | unknown
             self.trunk_mbps = self.trunk_mbps + change
+            self._latest_mbps = np.where(unknown, self.trunk_mbps, rate)
 
     def draft(self, routing: Routing, up: Bools) -> Draft:
         """A link that was never measured is taken to carry what the routing sends over it."""
@@ -55,18 +59,21 @@ class Estimates:
         unmeasured = np.isnan(utilization) & up
         if unmeasured.any() or np.isnan(class_load[:, up & limited_links(installed)]).any():
             classes = installed.configuration.trunks.traffic_class
-            routed = routing.class_loads(self.trunk_mbps, classes, installed.shape)
+            routed = routing.class_loads(self._latest_mbps, classes, installed.shape)
             expected = routed.sum(axis=0) * installed.per_capacity
             utilization = np.where(unmeasured, expected, utilization)
             class_load = np.where(np.isnan(class_load), routed, class_load)
-        return Draft(
-            choices,
-            routing.share[choices.places],
-            self.trunk_mbps[choices.trunks],
-            np.where(up, np.nan_to_num(utilization), 0.0),
-            np.nan_to_num(class_load),
-            closed=~up,
+        utilization = np.where(up, np.nan_to_num(utilization), 0.0)
+        # Limits hold for the traffic as it is, and not on average.
+        headroom = Headroom(
+            choices, self._latest_mbps[choices.trunks], np.nan_to_num(class_load), self._link_mbps
         )
+        share, rates = routing.share[choices.places], self.trunk_mbps[choices.trunks]
+        return Draft(choices, share, rates, utilization, headroom, closed=~up)
+
+    @property
+    def doubt(self) -> float:
+        return self._smoother.doubt
 
     def awaited(self) -> Bools:
         """Per link, whether its measurement is from before the last change to its traffic."""

@@ -6,6 +6,7 @@ from copy import copy
 
 import numpy as np
 
+from trunkline.control.choices import Choices
 from trunkline.control.installation import Installation
 from trunkline.model.arrays import Bools, Floats
 
@@ -18,8 +19,12 @@ def limited_links(installed: Installation) -> Bools:
 class Headroom:
     """Capacity alone is no limit here: an overload is still better shared than left on one link."""
 
-    def __init__(self, installed: Installation, class_load: Floats, load: Floats) -> None:
+    def __init__(
+        self, choices: Choices, trunk_mbps: Floats, class_load: Floats, load: Floats
+    ) -> None:
         """Takes Mbit/s. `load` includes the traffic that belongs to no class."""
+        installed = choices.installed
+        self._classes, self._trunk_mbps = choices.traffic_class, trunk_mbps
         self._least, self._most = installed.reactions.class_min, installed.reactions.class_max
         self._capacity = installed.network.capacities
         self._limited = set(np.flatnonzero(limited_links(installed)).tolist())
@@ -31,14 +36,17 @@ class Headroom:
         other._class_load = self._class_load.copy()
         return other
 
-    def along(self, links: Iterable[int], its_class: int) -> float:
-        """Mbit/s, which is negative if a limit is already exceeded."""
+    def along(self, links: Iterable[int], trunk: int) -> float:
+        """The part of the trunk that fits."""
         limited = self._limited.intersection(links)
-        return min(self._on(link, its_class) for link in limited) if limited else math.inf
+        if not limited or not self._trunk_mbps[trunk]:
+            return math.inf
+        mbps = min(self._on(link, self._classes.item(trunk)) for link in limited)
+        return max(mbps, 0.0) / self._trunk_mbps.item(trunk)
 
-    def add(self, links: Iterable[int], its_class: int, mbps: float) -> None:
+    def add(self, links: Iterable[int], trunk: int, part: float) -> None:
         for link in self._limited.intersection(links):
-            self._class_load[its_class, link] += mbps
+            self._class_load[self._classes[trunk], link] += part * self._trunk_mbps[trunk]
 
     def _on(self, link: int, its_class: int) -> float:
         loads, minimums = self._class_load[:, link].tolist(), self._least[:, link].tolist()

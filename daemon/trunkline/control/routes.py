@@ -8,6 +8,7 @@ import numpy as np
 from trunkline.control import homing
 from trunkline.control.actions import Action, Kind
 from trunkline.control.balancing import WORTHWHILE, balance
+from trunkline.control.caution import Caution
 from trunkline.control.choices import Choices
 from trunkline.control.conditions import Readings, Verdict
 from trunkline.control.draft import Draft
@@ -15,7 +16,6 @@ from trunkline.control.escalation import Plea
 from trunkline.control.estimates import Estimates
 from trunkline.control.installation import Installation
 from trunkline.control.marks import elapsed
-from trunkline.control.strides import Strides
 from trunkline.model.arrays import Bools, Floats
 from trunkline.model.reactions import Load
 from trunkline.model.routing import Routing
@@ -31,8 +31,8 @@ class RouteManager:
         self._returned_at: float = old._returned_at if old else -np.inf
         self._calm_s: float = old._calm_s if old else homing.CALM_S
         self._calm_since = np.full(len(self.choices), np.nan)
-        self._strides: Strides = old._strides if old else Strides()
-        self._strides.renumber(self.choices)
+        self._caution: Caution = old._caution if old else Caution()
+        self._caution.renumber(self.choices)
         self._estimates = Estimates(self.choices, now)
         if old and old._installed.digest == installed.digest:
             self.set_shares(old.routing.share[self.choices.places])
@@ -111,8 +111,10 @@ class RouteManager:
         estimates, choices = self._estimates, self.choices
         triggered = np.logical_or.reduce([one.fires for one in peers]) & estimates.current
         draft, guessed = estimates.draft(self.routing, up), estimates.guessed[choices.trunks]
+        draft.trunk_mbps = draft.trunk_mbps * self._caution.factors(guessed, now)
         draft.close(estimates.awaited())
-        if balance(draft, triggered, dead, self._strides.allowed(guessed, now)) < WORTHWHILE:
+        relief = balance(draft, triggered, dead)
+        if relief < WORTHWHILE + estimates.doubt:
             return None
         before, after = draft.before, np.array(draft.utilization)
         relieved = triggered.any(axis=0) & (after < before)
@@ -123,7 +125,7 @@ class RouteManager:
             f"{verdict.readings.describe(0, link, False)}, so {counted(len(draft.moved), 'trunk')}"
             f" moved, which should bring it to {format_percent(after[link])}."
         )
-        self._strides.learn(choices, draft.share - self.routing.share[choices.places], guessed, now)
+        self._caution.learn(choices, draft.share - self.routing.share[choices.places], guessed, now)
         if self._returned_at == self.moved_at:
             hasty = now - self._returned_at < 4 * self._calm_s
             self._calm_s = min(2 * self._calm_s, homing.LONGEST_CALM_S) if hasty else homing.CALM_S
@@ -147,7 +149,9 @@ class RouteManager:
         homing.take_home(draft, homing.can_return(draft, ready, closed))
         trial, count = draft.continued(), len(draft.moved)
         triggered = np.array(draft.utilization) > choices.threshold
-        if not count or balance(trial, triggered, dead, np.ones(len(choices))) > WORTHWHILE / 2:
+        # A return that the next step might take back is not worth making.
+        margin = max(WORTHWHILE / 2 - estimates.doubt, 0.0)
+        if not count or balance(trial, triggered, dead) > margin:
             self._calm_since[ready] = np.nan
             return None
         load = readings.loads[Load.LINK][0]

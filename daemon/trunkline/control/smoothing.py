@@ -14,6 +14,7 @@ _JUMP = 5.0
 """A miss of this many usual ones is no noise, and all averages start again."""
 _BUSY = 0.5
 """Only links above this part of the highest utilization can jump."""
+_MOST_DOUBT = 0.03
 
 
 class Smoother:
@@ -24,13 +25,24 @@ class Smoother:
         self._variance = np.zeros(links)
         self._scores = np.zeros(len(_GAINS))
         self._best = 0
-        self._seen = self._since_jump = 0
+        self._seen = self._since_jump = self._since_change = 0
 
     @property
     def utilization(self) -> Floats:
         """NaN for a link that has not been measured."""
         best: Floats = self._averages[self._best]
         return best
+
+    @property
+    def doubt(self) -> float:
+        """The part of a busy link's load that noise may explain.
+
+        It grows while nothing changes, so that chance does not tip a close call long afterwards.
+        """
+        load = np.nan_to_num(self.utilization)
+        weights = (load / max(load.max(initial=0.0), 1e-12)) ** 4
+        noise = np.sqrt(self._variance @ weights / max(load**2 @ weights, 1e-24))
+        return min(float(noise), _MOST_DOUBT) * min(self._since_change / _MEMORY, 1.0)
 
     def learn(self, measured: Floats) -> float:
         """Skips NaN. Returns the weight that the measurement got."""
@@ -44,6 +56,7 @@ class Smoother:
         squares, usual = misses**2, _JUMP**2 * self._variance
         jumped = ((squares[self._best] > usual) & (height > _BUSY)).any()
         self._since_jump = 1 if jumped else self._since_jump + 1
+        self._since_change = 0 if jumped else self._since_change + 1
         self._seen += 1
 
         weight = 1 / min(self._seen, _MEMORY)
@@ -59,3 +72,4 @@ class Smoother:
 
     def shift(self, change: Floats) -> None:
         self._averages = np.maximum(self._averages + change, 0.0)
+        self._since_change = 0
