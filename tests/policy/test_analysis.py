@@ -99,6 +99,7 @@ def test_alarm(text, words):
         ("If Link=chanel then Allocate max 5%", "did you mean channel"),
         ("SetupLSP London-Oslo 1M", r"error\[broken-path"),
         ("SetupLSP London-Paris-London 1M", "loop"),
+        ("SetupLSP London-Paris 900G", r"warning\[broken-path.*London->Paris has only"),
         ("SetupLSP A-B-C 1M", r"error\[ambiguous-path"),
         ("Avoid Color rde", r"warning\[unknown-name.*did you mean red"),
         ("Avoid Srlg duct", r"warning\[unknown-name"),

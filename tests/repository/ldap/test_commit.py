@@ -133,3 +133,13 @@ def test_a_full_database_loses_nothing(start_slapd):
     with pytest.raises(Unavailable, match="maxsize"):
         store.write(many(200))
     assert store.read().groups == groups(many(1))
+
+
+def test_two_thousand_rules_and_an_edit_fit_the_default_database(start_slapd):
+    store = Store(start_slapd(database=f"maxsize {10 * 2**20}"))
+    text = "".join(
+        f"If OA=EF and Ingress=n{number} and Egress=hub then Set MaxHops 4\n"
+        for number in range(2000)
+    )
+    store.write(text)
+    assert store.write(f"{text}Set Exponent 3").number == 2

@@ -1,10 +1,11 @@
 """Names and paths that the network must have."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from trunkline.model.network import Network
-from trunkline.model.units import quoted
+from trunkline.model.units import format_bandwidth, quoted
 from trunkline.policy.analysis.references import Guesser, compared_names
 from trunkline.policy.diagnostics import Code, Diagnostic, PolicyError, Position, Severity
 from trunkline.policy.links import NetworkLinks, written_links
@@ -18,6 +19,7 @@ _CHECK_SPELLING = "check the name against the network"
 
 class NetworkNames:
     def __init__(self, network: Network) -> None:
+        self._network = network
         self._nodes, self._links = NodeNames(network), NetworkLinks(network)
         self._link_names = Guesser(sorted({link.name for link in network.links if link.name}))
         self._labels = {
@@ -34,8 +36,8 @@ class NetworkNames:
     def in_actions(self, rule: Rule) -> Iterator[Diagnostic]:
         for effect in rule.effects:
             match effect:
-                case LspSetup(path=path):
-                    yield from self._path(path)
+                case LspSetup():
+                    yield from self._lsp(effect)
                 case DrainLink(link=link) | Avoid(target=Path() as link):
                     yield from self._link(link)
                 case Avoid(kind="Node", target=Name() as name):
@@ -70,16 +72,32 @@ class NetworkNames:
                 error = error._replace(message=message, suggestion=guess)
             yield error
 
-    def _path(self, path: Path) -> Iterator[Diagnostic]:
-        code, advice = Code.UNKNOWN_NAME, _CHECK_SPELLING
+    def _lsp(self, lsp: LspSetup) -> Iterator[Diagnostic]:
+        path, code, advice = lsp.path, Code.UNKNOWN_NAME, _CHECK_SPELLING
         try:
             self._nodes.resolve(path)
             code, advice = Code.BROKEN_PATH, "follow the network's links, and pass each node once"
-            self._nodes.route(path)
+            nodes = self._nodes.route(path)
         except PolicyError as ambiguity:
             yield from ambiguity.diagnostics
         except BrokenPath as reason:
             yield _error(code, path.parts[0].at, str(reason), advice)
+        else:
+            yield from self._too_small(lsp, nodes)
+
+    def _too_small(self, lsp: LspSetup, nodes: Sequence[int]) -> Iterator[Diagnostic]:
+        network = self._network
+        for step in pairwise(nodes):
+            parallel = [network.links[number] for number in network.links_between(*step)]
+            widest = max(parallel, key=lambda link: link.capacity_mbps)
+            if widest.capacity_mbps < lsp.bandwidth_mbps:
+                message = (
+                    f"{widest.id} has only {format_bandwidth(widest.capacity_mbps)} "
+                    f"for an LSP of {format_bandwidth(lsp.bandwidth_mbps)}, so the rule will fail"
+                )
+                at, advice = lsp.path.parts[0].at, "lower the bandwidth, or change the path"
+                yield Diagnostic(Code.BROKEN_PATH, at, message, advice, Severity.WARNING)
+                return
 
 
 def _error(code: Code, at: Position, complaint: str, advice: str = _CHECK_SPELLING) -> Diagnostic:

@@ -27,6 +27,7 @@ from trunkline.repository.ldap.tree import census, stamp
 from trunkline.repository.store import Groups
 
 _MARKABLE = "trunklineElementAuxClass"
+_LAG_IN_RULES = 20
 _NOT_CONTENT = {*ANNOTATIONS, OPERATIONAL, "trunklineStamp"}
 
 
@@ -99,7 +100,22 @@ def changes(
         trunklineCensus=census(result, head.dn),
         trunklineDigest=digest,
     )
+    writes = _staggered(writes, head.dn)
     return [Change(stored.get(head.key), head), *writes, *_removals(stored, wanted)]
+
+
+def _staggered(writes: Sequence[Change], head_dn: str) -> list[Change]:
+    """Puts what is below a rule some rules after it.
+
+    Adding children right after their parent can leave every page of mdb's name index half full,
+    which decides whether 2,000 rules fit into its default size.
+    """
+    rule_depth, rules, turns = head_dn.count(",") + 2, 0, []
+    for write in writes:
+        depth = write.new.dn.count(",") if write.new else 0
+        rules += depth == rule_depth
+        turns.append(rules + _LAG_IN_RULES * (depth > rule_depth))
+    return [writes[place] for place in sorted(range(len(writes)), key=turns.__getitem__)]
 
 
 def _removals(stored: Mapping[str, Entry], wanted: Mapping[str, Entry]) -> Iterator[Change]:
