@@ -1,5 +1,6 @@
 import json
 
+import jsonschema
 import networkx as nx
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from trunkline.formats.plan_reader import parse_plan
 from trunkline.policy import parse_policy
 from trunkline.policy.fingerprints import fingerprints
 from trunkline.policy.vocabulary import Consumer
+from trunkline.resources import bundled
 
 REBALANCE = "If linkLoad > 80% then Rebalance"
 
@@ -111,6 +113,7 @@ def test_the_plan_file_reads_back_and_adds_up(plan_faults):
     assert content(parse_plan(written, "plan.json")) == written
     document = json.loads(written)
     assert plan_faults(document) == []
+    jsonschema.validate(document, json.loads(bundled("schemas/plan.schema.json").read_text()))
     document["periods"][0]["trunks"][0]["alternates"][0]["links"].pop()
     with pytest.raises(InputError, match=r"trunks\[0\].alternates\[0\].links is"):
         parse_plan(json.dumps(document).encode(), "plan.json")

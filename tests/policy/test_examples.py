@@ -4,6 +4,8 @@ import pytest
 import yaml
 
 import trunkline
+from tests.control.bench import Bench
+from trunkline.formats.inputs import read_inputs
 from trunkline.resources import EXAMPLE_SITE, bundled
 
 SITE = bundled(EXAMPLE_SITE)
@@ -127,3 +129,19 @@ def test_geography(free):
     assert (offences(free), offences(period)) == ([True] * 3, [False] * 3)
     assert paths(period, "AF1", ["Frankfurt"], ["Zurich"])
     assert link_of(period, "Manchester->Oslo")["classes"]["EF"]["load_mbps"] == 100
+
+
+def test_react_to_load():
+    trunks = planned("react-to-load")["all"]["trunks"]
+    assert {len(trunk["lsps"]) + len(trunk.get("alternates", ())) for trunk in trunks} <= {2, 3, 4}
+    network, demands = read_inputs(SITE / "network.yaml", SITE / "demands.csv")
+    rows = demands.trunks_in()
+    names = [node.name for node in network.nodes]
+    columns = zip(rows.traffic_class, rows.source, rows.target, rows.bandwidth_mbps, strict=True)
+    traffic = [(rows.classes[one], names[a], names[b], mbps) for one, a, b, mbps in columns]
+    bench = Bench(network, traffic, bundled("policies/react-to-load.policy").read_text())
+    bench.rates *= 1.08
+    before = bench.utilization().max()
+    assert bench.when("allocation", 2) == [2]
+    assert bench.when("rebalance", 1) == [1]
+    assert bench.utilization().max() < before

@@ -150,9 +150,11 @@ class RouteManager:
         trial, count = draft.continued(), len(draft.moved)
         triggered = np.array(draft.utilization) > choices.threshold
         # A return that the next step might take back is not worth making.
-        margin = max(WORTHWHILE / 2 - estimates.doubt, 0.0)
+        costly = max(draft.utilization) > draft.before.max()
+        margin = max(WORTHWHILE / (2 if costly else 1) - estimates.doubt, 0.0)
         if not count or balance(trial, triggered, dead) > margin:
-            self._calm_since[ready] = np.nan
+            # All wait anew, since some may be able to return only together.
+            self._calm_since[:] = np.nan
             return None
         load = readings.loads[Load.LINK][0]
         busiest = readings.describe(0, int(np.nanargmax(load)), False)
