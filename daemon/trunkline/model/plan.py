@@ -54,6 +54,29 @@ class Lsps:
 NO_LSPS = Lsps(np.zeros(0, np.int64), np.zeros(0), np.zeros(1, np.int64), np.zeros(0, np.int32))
 
 
+@dataclass(frozen=True, eq=False)
+class Backups:
+    """At most one for each active LSP, in the order of those. They add no load."""
+
+    paths: Lsps
+    """Each has the bandwidth of the LSP that it stands for."""
+    protects: Ints
+    """Per backup, the number of that LSP."""
+    rules: tuple[str, ...]
+    rule: Ints
+    """Per backup, the strongest of the Protect `rules` that asked for it."""
+    shared: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
+    """For each backup that is not disjoint, the risks that remain, such as `link A->B`."""
+    lacking: Mapping[int, str] = field(default_factory=dict)
+    """Why, for each active LSP that should have a backup and has none."""
+
+    def __len__(self) -> int:
+        return len(self.protects)
+
+
+NO_BACKUPS = Backups(NO_LSPS, NO_LSPS.trunk, (), NO_LSPS.trunk)
+
+
 @dataclass(frozen=True)
 class Summary:
     """Utilizations are fractions, over the links that are up and have capacity."""
@@ -107,6 +130,7 @@ class PeriodPlan:
     """How, for each LSP that a hop estimate let exceed its trunk's limit on delay or loss."""
     alternates: Lsps = NO_LSPS
     """Further paths that route management may use. They have no bandwidth."""
+    backups: Backups = NO_BACKUPS
 
     @property
     def complete(self) -> bool:
