@@ -25,8 +25,9 @@ _CRUMB = 0.01
 """No less of a trunk is moved to an idle path, or left on one."""
 _SWEEPS = 8
 _TRUNKS_PER_SWEEP = 100
+_LOOKS = 550
 _TRIES = 200
-"""With the sweeps, this bounds the time of a step on any network."""
+"""The trunks that all sweeps look at, and the moves that they work out. These bound a step's time."""
 
 
 def balance(draft: Draft, triggered: Bools, dead: Bools) -> float:
@@ -66,12 +67,13 @@ class _Descent:
         choices = draft.choices
         self._links, self._trunks = choices.paths.links[hops], choices.hop_owner[hops]
         self._watched = np.bincount(self._links, minlength=len(draft.utilization)) > 0
-        self._tries, self._most_moved = 0, len(draft.moved) + MAX_TRUNKS
+        self._looks = self._tries = 0
+        self._most_moved = len(draft.moved) + MAX_TRUNKS
         self._barred = dead.copy()
         """Per path, whether it can take no more."""
         self._turns = np.zeros(len(choices), np.int64)
         """Per trunk, the sweeps that it has had since it last moved."""
-        self._floor: list[float] = []
+        self._floor = np.zeros(0)
         self._price: list[float] = []
 
     def floor(self, utilization: Floats) -> Floats:
@@ -83,12 +85,13 @@ class _Descent:
     def sweep(self) -> bool:
         """Tries the moves that may gain enough. Returns whether another sweep could find more."""
         draft, choices = self._draft, self._draft.choices
-        utilization = np.minimum(draft.utilization, HUGE)
+        utilization = np.minimum(np.fromiter(draft.utilization, float), HUGE)
         floor = self.floor(utilization)
         price = utilization ** (EXPONENT - 1) * choices.installed.per_capacity
-        self._floor, self._price = floor.tolist(), price.tolist()
+        self._floor, self._price = floor, price.tolist()
         trunks, waiting = self._next_trunks(np.where(utilization >= floor, price, 0.0))
         self._turns[trunks] += 1
+        self._looks += len(trunks)
         if not len(trunks):
             return False
 
@@ -105,13 +108,15 @@ class _Descent:
                 return False
             if not self._dead[old] and self._try(trunk, old, new):
                 self._turns[trunk], waiting = 0, True
-        return waiting
+        return waiting and self._looks < _LOOKS
 
     def _next_trunks(self, hot_price: Floats) -> tuple[Ints, bool]:
         """Those that pay most on the links that matter, in turns, and whether others still wait."""
-        price = hot_price[self._links]
-        hot = np.flatnonzero(price > 0)
-        pays = np.bincount(self._trunks[hot], price[hot], len(self._turns)) * self._draft.trunk_mbps
+        hot = np.flatnonzero((hot_price > 0).take(self._links))
+        pays = (
+            np.bincount(self._trunks[hot], hot_price[self._links[hot]], len(self._turns))
+            * self._draft.trunk_mbps
+        )
         wanted = pays > 0
         wanted[list(self._draft.moved)] = True
         trunks = np.flatnonzero(wanted)
@@ -127,7 +132,7 @@ class _Descent:
         least = _FURTHER_MOVE
         if trunk not in draft.moved:
             least, triggered = _FIRST_MOVE, self._triggered[draft.choices.traffic_class[trunk]]
-            matters = any(utilization[x] >= self._floor[x] and triggered[x] for x in relieved)
+            matters = any(utilization[x] >= self._floor.item(x) and triggered[x] for x in relieved)
             if not matters or len(draft.moved) >= self._most_moved:
                 return False
         self._tries += 1
