@@ -27,7 +27,7 @@ _SWEEPS = 8
 _TRUNKS_PER_SWEEP = 100
 _LOOKS = 550
 _TRIES = 200
-"""The trunks that all sweeps look at, and the moves that they work out. These bound a step's time."""
+"""Of all sweeps: the trunks looked at, and the moves worked out. They bound the time."""
 
 
 def balance(draft: Draft, triggered: Bools, dead: Bools) -> float:
