@@ -8,7 +8,7 @@ demo: $(VENV)/.installed
 	@$(BIN)/trunkline demo
 
 test: lint debian-packages
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
