@@ -27,7 +27,7 @@ def summary_lines(plan: Plan) -> list[str]:
             proof = _proof(period.summary) if len(period.lsps) else ()
             paragraphs += [
                 _comparison(plan.network, period),
-                [*_placement(period), *_misses(period), *proof],
+                [*_placement(period), *_misses(period), *_protection(period), *proof],
             ]
         for paragraph in filter(None, [*paragraphs, _rules(period.rules)]):
             lines += [*paragraph, ""]
@@ -93,6 +93,20 @@ def _misses(period: PeriodPlan) -> Iterator[str]:
         example = next(iter(period.misses.values()))
         lsps = counted(len(period.misses), "LSP")
         yield f"HopEstimate lets {lsps} exceed a limit. In one, {example}."
+
+
+def _protection(period: PeriodPlan) -> Iterator[str]:
+    backups = period.backups
+    if protected := len(backups) + len(backups.lacking):
+        disjoint = len(backups) - len(backups.shared)
+        yield f"Disjoint backups: {disjoint:,} of {counted(protected, 'protected LSP')}."
+    risks = Counter(risk for shared in backups.shared.values() for risk in shared)
+    for risk, count in risks.most_common(_MOST_REASONS):
+        yield f"  {counted(count, 'LSP')}: the backup shares {risk}"
+    if len(risks) > _MOST_REASONS:
+        yield f"  and {counted(len(risks) - _MOST_REASONS, 'other shared risk')}"
+    for why, count in Counter(backups.lacking.values()).items():
+        yield f"  {counted(count, 'LSP')}: no backup, since {why}"
 
 
 def _proof(summary: Summary) -> Iterator[str]:

@@ -11,6 +11,7 @@ class Kind(StrEnum):
     ALLOCATION = "allocation"
     REDIMENSION = "redimension"
     ALERT = "alert"
+    FAILOVER = "failover"
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,3 +24,6 @@ class Action:
     """The trunks whose split, or the shares whose allocation, it changed."""
     trunk_mbps: Floats | None = None
     """For REDIMENSION, the measured rate of each of the configuration's trunks, or NaN."""
+    moved_mbps: float = 0.0
+    lost_mbps: float = 0.0
+    """For FAILOVER, the planned bandwidth that changed paths, and that has none left."""

@@ -9,9 +9,8 @@ from trunkline.model.reactions import Load
 
 
 class Choices:
-    """Those in the scope of a Rebalance rule with two paths or more, apart from explicit LSPs.
-
-    They are numbered among themselves, and so are their paths.
+    """Those in the scope of a Rebalance rule with two paths or more, not counting explicit LSPs
+    and backups. They are numbered among themselves, and so are their paths.
     """
 
     def __init__(self, installed: Installation) -> None:
@@ -27,13 +26,16 @@ class Choices:
             self.goal = np.minimum(self.goal, goals(own, installed.planned_utilization).min(axis=0))
 
         paths, trunks = installed.planned.paths, installed.configuration.trunks
+        no_backup = np.ones(len(paths), bool)
+        no_backup[installed.planned.backups] = False
         self.covered = np.zeros(len(trunks), bool)
         """For each of the configuration's trunks, whether a path of it is in a rule's scope."""
         if self.rules:
             owners = np.repeat(paths.trunk, np.diff(paths.start))
             inside = np.isfinite(self.threshold)[trunks.traffic_class[owners], paths.links]
+            inside &= np.repeat(no_backup, np.diff(paths.start))
             self.covered[owners[inside]] = True
-        free = self.covered[paths.trunk]
+        free = self.covered[paths.trunk] & no_backup
         free[list(paths.rules)] = False
         free &= np.bincount(paths.trunk[free], minlength=len(trunks))[paths.trunk] > 1
         self.places = np.flatnonzero(free)

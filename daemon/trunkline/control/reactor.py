@@ -87,12 +87,13 @@ class Reactor:
             new.marks = Marks(installed, old.marks.among(new.lasting_marks()))
         self._follow_links()
 
-    def set_links_down(self, ids: Collection[str]) -> None:
-        """All those that are down now. The next step moves traffic off them."""
-        if frozenset(ids) != self._down:
-            self._down = frozenset(ids)
-            if self._now_in_force:
-                self._follow_links()
+    def set_links_down(self, ids: Collection[str]) -> list[Action]:
+        """All those that must not be used now. Protected trunks leave them, or return, at once.
+
+        Route management moves its other trunks at the next step.
+        """
+        changed, self._down = frozenset(ids) != self._down, frozenset(ids)
+        return self._follow_links() if changed and self._now_in_force else []
 
     def observe(self, measurements: Measurements) -> None:
         """A step that changes nothing, but keeps timers and estimates up to date."""
@@ -113,6 +114,7 @@ class Reactor:
         shared: list[object] = [self.network, self.bindings]
         if parts := self._now_in_force:
             shared += [parts.installed, parts.routes.choices, self.routing, self.allocation]
+            shared += [parts.routes.wanted, parts.routes.switchover]
         return deepcopy(self, {id(one): one for one in shared})
 
     def saved(self) -> bytes:
@@ -120,18 +122,20 @@ class Reactor:
         parts, choices = self._parts, self._parts.routes.choices
         return saving.Saved(
             parts.installed.digest,
-            saving.named_splits(choices, self.routing.share[choices.places]),
+            saving.named_splits(choices, parts.routes.wanted.share[choices.places]),
             saving.named_allocations(parts.installed, self.allocation, parts.resources.initial),
             list(parts.marks.among(parts.lasting_marks())),
             sorted(self._reported),
             parts.routes.moved_at,
             self._escalation.asked_at,
             self._escalation.wait_s,
+            sorted(self._down),
         ).as_json()
 
     def restore(self, content: bytes) -> None:
         """Call after `install`. Splits and allocations of another configuration are left out.
 
+        Links that were down stay so until `set_links_down` says otherwise.
         Raises InputError, and then changes nothing.
         """
         parts, saved = self._parts, saving.Saved.parse(content)
@@ -144,14 +148,16 @@ class Reactor:
         parts.routes.moved_at = saved.moved_at
         self._escalation = Escalation(saved.asked_at, saved.wait_s)
         self._reported = set(saved.reported)
+        self.set_links_down(self._down.union(saved.links_down))
 
-    def _follow_links(self) -> None:
+    def _follow_links(self) -> list[Action]:
         installed, numbers = self._parts.installed, self.network.link_index
         self._up = installed.configuration.links.up & (self.network.capacities > 0)
         self._up[[numbers[link] for link in self._down if link in numbers]] = False
         self.bindings, self._faults = bind(installed, self._up)
         for rule, fault in installed.reactions.faults:
             self._faults.append((rule, f"The rule watches a link in vain: {fault}."))
+        return self._parts.routes.follow_links(self._up)
 
     def _judge(self, measurements: Measurements) -> tuple[Readings, list[Verdict]]:
         parts = self._parts

@@ -1,6 +1,7 @@
 """Dynamic route management (DRtM): when to move trunks among their paths, and when back."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -16,6 +17,7 @@ from trunkline.control.escalation import Plea
 from trunkline.control.estimates import Estimates
 from trunkline.control.installation import Installation
 from trunkline.control.marks import elapsed
+from trunkline.control.switching import Switchover
 from trunkline.model.arrays import Bools, Floats
 from trunkline.model.reactions import Load
 from trunkline.model.routing import Routing
@@ -26,7 +28,10 @@ from trunkline.model.wording import counted
 class RouteManager:
     def __init__(self, installed: Installation, now: float, old: "RouteManager | None") -> None:
         self._installed, self.choices = installed, Choices(installed)
-        self.routing = installed.planned
+        self.wanted = installed.planned
+        """The routing apart from failover."""
+        self._up: Bools = np.ones(installed.shape[1], bool)
+        self.switchover = Switchover(installed, self.wanted, self._up)
         self.moved_at: float = old.moved_at if old else -np.inf
         self._returned_at: float = old._returned_at if old else -np.inf
         self._calm_s: float = old._calm_s if old else homing.CALM_S
@@ -35,15 +40,25 @@ class RouteManager:
         self._caution.renumber(self.choices)
         self._estimates = Estimates(self.choices, now)
         if old and old._installed.digest == installed.digest:
-            self.set_shares(old.routing.share[self.choices.places])
+            self.set_shares(old.wanted.share[self.choices.places])
             self._estimates = old._estimates
             self._estimates.carry_over(self.choices)
+
+    @property
+    def routing(self) -> Routing:
+        return self.switchover.routing
+
+    def follow_links(self, up: Bools) -> list[Action]:
+        before, self._up = self.switchover, up
+        self.switchover = Switchover(self._installed, self.wanted, up)
+        return list(self.switchover.actions_since(before))
 
     def set_shares(self, share: Floats) -> None:
         """Takes one for each path of the choices."""
         whole = self._installed.planned.share.copy()
         whole[self.choices.places] = share
-        self.routing = Routing(self.routing.paths, whole)
+        self.wanted = replace(self.wanted, share=whole)
+        self.switchover = Switchover(self._installed, self.wanted, self._up)
 
     def observe(self, readings: Readings) -> None:
         self.moved_at = min(self.moved_at, readings.now)
@@ -57,6 +72,7 @@ class RouteManager:
             return [], []
         choices, now = self.choices, readings.now
         dead = np.zeros(len(choices.paths), bool) if up.all() else choices.crossing(~up)
+        dead |= self.switchover.held[choices.paths.trunk]
         if action := self._evacuate(dead, up, now):
             return [action], self._stranded(up)
         pleas = self._stranded(up)
@@ -134,7 +150,7 @@ class RouteManager:
     def _return(self, readings: Readings, dead: Bools, up: Bools) -> Action | None:
         choices, estimates, now = self.choices, self._estimates, readings.now
         if not estimates.current.any() or np.array_equal(
-            self.routing.share[choices.places], choices.planned
+            self.wanted.share[choices.places], choices.planned
         ):
             self._calm_since[:] = np.nan
             return None
@@ -163,7 +179,7 @@ class RouteManager:
         return self._commit(draft, choices.rules[0].rule, text, now)
 
     def _commit(self, draft: Draft, rule: str, text: str, now: float) -> Action:
-        old = self.routing.share[self.choices.places]
+        old = self.wanted.share[self.choices.places]
         moved = np.zeros(len(self.choices), bool)
         moved[list(draft.moved)] = True
         share = np.where(moved[self.choices.owner], np.maximum(draft.share, 0.0), old)

@@ -29,6 +29,7 @@ class Saved(NamedTuple):
     moved_at: float
     asked_at: float
     wait_s: float
+    links_down: list[str]
 
     def as_json(self) -> bytes:
         """A time that never was is null."""
@@ -54,6 +55,7 @@ class Saved(NamedTuple):
                 _time(fields["moved_at"]),
                 _time(fields["asked_at"]),
                 float(fields["wait_s"] + 0),
+                [link + "" for link in fields.get("links_down", ())],
             )
         except (ValueError, TypeError, KeyError, AttributeError):
             raise InputError("the controllers' state is damaged") from None

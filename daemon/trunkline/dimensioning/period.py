@@ -1,6 +1,7 @@
 """Dimensions one period: from trunks and directives to LSPs, class ranges and a summary."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from trunkline.model.configuration import Configuration
 from trunkline.model.directives import Measure, ResultRule, Settings
 from trunkline.model.network import Network
 from trunkline.model.plan import (
+    NO_BACKUPS,
     NO_LSPS,
     LinkLoads,
     Lsps,
@@ -34,6 +36,9 @@ from trunkline.model.plan import (
     Summary,
 )
 from trunkline.model.progress import OnProgress, Progress, ignore_progress
+
+if TYPE_CHECKING:
+    from trunkline.dimensioning.protection.protector import Protector
 
 
 class _Runner:
@@ -55,6 +60,10 @@ class _Runner:
         if solution.utilization_bound is not None:
             self._bound = max(self._bound or 0.0, solution.utilization_bound)
         return Run(problem, settings, solution, self._up)
+
+    def solve_narrowed(self, problem: Problem, settings: Settings, start: Lsps) -> solver.Solution:
+        """With links closed to some trunks, so its bound is of no use."""
+        return solver.solve(problem, settings, start, self._listener("making way for backups"))
 
     def steady(self, run: Run, in_force: Lsps, rules: tuple[ResultRule, ...]) -> Run:
         content = [rule.trigger for rule in rules if not rule.trigger.holds(run.measures)]
@@ -78,10 +87,11 @@ def dimension(
     configuration: Configuration,
     on_progress: OnProgress = ignore_progress,
     in_force: Lsps | None = None,
+    earlier: tuple[Network, PeriodPlan] | None = None,
 ) -> PeriodPlan:
     """With the paths `in_force`, the result keeps as many of them as the tolerance allows.
 
-    Those without bandwidth are alternates.
+    Those without bandwidth are alternates. The backups of the `earlier` plan stay likewise.
     """
     on_standby = NO_LSPS
     if in_force is not None and not in_force.bandwidth_mbps.all():
@@ -96,10 +106,20 @@ def dimension(
     run = runner.solve(pinned.rest, directives.settings, in_force)
     feedback, rules = Feedback(runner.solve, runner.utilization_bound), directives.result_rules
     run = feedback.enforce(run, rules)
-    if in_force is not None:
+    protector = None
+    if directives.protections:
+        # Only now, so that other plans neither load nor compile its kernel.
+        from trunkline.dimensioning.protection.protector import Protector
+
+        on_progress(Progress("finding backups", 0))
+        protector = Protector(whole, requirements, runner.solve_narrowed, in_force or NO_LSPS)
+        run = _without_traps(run, protector, runner, feedback, rules, in_force)
+    elif in_force is not None:
         run = runner.steady(run, in_force, rules)
 
     lsps = lsp_tables.merge(pinned.lsps, run.solution.lsps)
+    backups = protector.backups(lsps, run.load, earlier) if protector else NO_BACKUPS
+    remarks = protector.remarks(lsps, backups) if protector else {}
     alternates = find_alternates(run, requirements, on_standby)
     baseline = baseline_loads(network, trunks, whole.demand, up)
     class_min, class_max = class_ranges(
@@ -121,10 +141,34 @@ def dimension(
         run.solution.unplaced,
         explain_unplaced(run, requirements),
         lsps,
-        _outcomes(directives.outcomes, pinned.failures, feedback.outcomes(run, rules)),
+        _outcomes(directives.outcomes, pinned.failures, feedback.outcomes(run, rules), remarks),
         requirements.misses(lsps),
         alternates,
+        backups,
     )
+
+
+def _without_traps(
+    free: Run,
+    protector: "Protector",
+    runner: _Runner,
+    feedback: Feedback,
+    rules: tuple[ResultRule, ...],
+    in_force: Lsps | None,
+) -> Run:
+    """Staying close comes after leaving the traps, or it would lead back into them at each run."""
+
+    def solve(problem: Problem, settings: Settings, start: Lsps) -> Run:
+        again = runner.solve(problem, settings, start)
+        return protector.finished(again, again)
+
+    run = free
+    if in_force is not None:
+        run = runner.steady(protector.untrapped(free), in_force, rules)
+    run = protector.finished(free, run)
+    content = tuple(rule for rule in rules if not rule.trigger.holds(free.measures))
+    feedback.solve = solve
+    return feedback.enforce(run, content)
 
 
 def _peak_loads(problem: Problem, lsps: Lsps) -> Floats:
@@ -138,7 +182,10 @@ def _peak_loads(problem: Problem, lsps: Lsps) -> Floats:
 
 
 def _outcomes(
-    known: tuple[RuleOutcome, ...], failures: dict[str, str], results: list[RuleOutcome]
+    known: tuple[RuleOutcome, ...],
+    failures: dict[str, str],
+    results: list[RuleOutcome],
+    remarks: dict[str, list[str]],
 ) -> tuple[RuleOutcome, ...]:
     outcomes = {outcome.name: outcome for outcome in known}
     outcomes.update((outcome.name, outcome) for outcome in results)
@@ -148,6 +195,9 @@ def _outcomes(
             outcome=Outcome.FAILED,
             detail=why,
         )
+    for rule, more in remarks.items():
+        parts = dict.fromkeys([outcomes[rule].detail, *more])
+        outcomes[rule] = replace(outcomes[rule], detail="; ".join(parts))
     return tuple(outcomes.values())
 
 

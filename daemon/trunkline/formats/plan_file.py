@@ -14,9 +14,9 @@ import orjson
 from trunkline.formats.atomic import write_atomically
 from trunkline.model.arrays import Floats, Ints
 from trunkline.model.calendar import Calendar, minute_text
-from trunkline.model.lsp_names import lsp_names
+from trunkline.model.lsp_names import backup_names, lsp_names
 from trunkline.model.network import Network
-from trunkline.model.plan import PeriodPlan, Plan, RuleOutcome, Summary
+from trunkline.model.plan import Lsps, PeriodPlan, Plan, RuleOutcome, Summary
 
 FORMAT = 1
 
@@ -137,9 +137,13 @@ class _TrunkLines:
         self._endings = {lsp: _quoted(rule) for lsp, rule in period.lsps.rules.items()}
         for lsp, how in period.misses.items():
             self._endings[lsp] = f'{self._endings.get(lsp, "null")},"misses":{_quoted(how)}'
+        for lsp, why in period.backups.lacking.items():
+            self._endings[lsp] = f'{self._endings.get(lsp, "null")},"no_backup":{_quoted(why)}'
         self._reasons = {reason: _quoted(reason) for reason in set(period.reasons.values())}
         self._names = lsp_names(network, period.trunks, period.lsps)
         self._alternate_names = lsp_names(network, period.trunks, period.alternates)
+        self._backup_names = backup_names(network, period.trunks, period.backups)
+        self._protect_rules = [_quoted(rule) for rule in period.backups.rules]
 
     def blocks(self) -> Iterator[bytes]:
         count = len(self._period.trunks)
@@ -149,6 +153,11 @@ class _TrunkLines:
     def _trunks(self, first: int, end: int) -> list[str]:
         period, trunks, nodes = self._period, self._period.trunks, self._nodes
         lsp_start = np.searchsorted(period.lsps.trunk, np.arange(first, end + 1))
+        names = list(islice(self._names, int(lsp_start[-1] - lsp_start[0])))
+        groups = _in_groups(self._lsps(int(lsp_start[0]), names), lsp_start)
+        if len(period.backups):
+            backups = self._backups(lsp_start, names)
+            groups = [f"{x},{y}" if y else x for x, y in zip(groups, backups, strict=True)]
         return [
             f'{{"from":{nodes[source]},"to":{nodes[target]},"class":{self._classes[its_class]},'
             f'"demand_mbps":{demand},"target_mbps":{wanted},"unplaced_mbps":{unplaced},'
@@ -162,27 +171,50 @@ class _TrunkLines:
                 _numbers(period.target_mbps[first:end]),
                 _numbers(period.unplaced_mbps[first:end]),
                 map(period.reasons.get, range(first, end)),
-                _in_groups(self._lsps(int(lsp_start[0]), int(lsp_start[-1])), lsp_start),
+                groups,
                 self._alternates(first, end),
                 strict=True,
             )
         ]
 
-    def _lsps(self, first: int, end: int) -> list[str]:
-        lsps = self._period.lsps
-        start = lsps.start[first : end + 1]
-        link_ids = self._link_ids[lsps.links[start[0] : start[-1]]].tolist()
+    def _paths(self, paths: Lsps, first: int, end: int) -> list[str]:
+        start = paths.start[first : end + 1]
+        return _in_groups(self._link_ids[paths.links[start[0] : start[-1]]].tolist(), start)
+
+    def _lsps(self, first: int, names: list[str]) -> list[str]:
+        lsps, end = self._period.lsps, first + len(names)
         return [
             f'{{"name":"{name}","links":[{path}],"bandwidth_mbps":{bandwidth},'
             f'"role":"active","rule":{ending or "null"}}}'
             for name, path, bandwidth, ending in zip(
-                islice(self._names, end - first),
-                _in_groups(link_ids, start),
+                names,
+                self._paths(lsps, first, end),
                 _numbers(lsps.bandwidth_mbps[first:end]),
                 map(self._endings.get, range(first, end)),
                 strict=True,
             )
         ]
+
+    def _backups(self, lsp_start: Ints, lsp_names: list[str]) -> list[str]:
+        """For each of the trunks whose LSPs start there, its backups."""
+        backups = self._period.backups
+        own = np.searchsorted(backups.protects, lsp_start)
+        first, end = int(own[0]), int(own[-1])
+        entries = [
+            f'{{"name":"{name}","links":[{path}],"bandwidth_mbps":{bandwidth},"role":"backup",'
+            f'"rule":null,"protects":"{lsp_names[lsp]}","required_by":{self._protect_rules[rule]},'
+            f'"shared_risks":[{",".join(map(_quoted, shared)) if shared else ""}]}}'
+            for name, path, bandwidth, lsp, rule, shared in zip(
+                islice(self._backup_names, end - first),
+                self._paths(backups.paths, first, end),
+                _numbers(backups.paths.bandwidth_mbps[first:end]),
+                (backups.protects[first:end] - lsp_start[0]).tolist(),
+                backups.rule[first:end].tolist(),
+                map(backups.shared.get, range(first, end)),
+                strict=True,
+            )
+        ]
+        return _in_groups(entries, own)
 
     def _alternates(self, first: int, end: int) -> list[str]:
         """For each of these trunks the field, or nothing."""
@@ -190,11 +222,9 @@ class _TrunkLines:
         own = np.searchsorted(paths.trunk, np.arange(first, end + 1))
         if own[0] == own[-1]:
             return [""] * (end - first)
-        start = paths.start[own[0] : own[-1] + 1]
-        link_ids = self._link_ids[paths.links[start[0] : start[-1]]].tolist()
         entries = [
             f'{{"name":"{next(self._alternate_names)}","links":[{path}]}}'
-            for path in _in_groups(link_ids, start)
+            for path in self._paths(paths, own[0], own[-1])
         ]
         return [group and f',"alternates":[{group}]' for group in _in_groups(entries, own)]
 

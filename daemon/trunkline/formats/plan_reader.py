@@ -20,6 +20,7 @@ from trunkline.formats.json_records import Records, WrongShape
 from trunkline.formats.plan_file import FORMAT
 from trunkline.formats.plan_tables import (
     read_alternates,
+    read_backups,
     read_loads,
     read_lsps,
     read_network,
@@ -121,6 +122,7 @@ def _period(period: Records, network: Network) -> PeriodPlan:
         _rules(period.listed("rules", [])[0]),
         misses,
         read_alternates(rows, network, trunks),
+        read_backups(rows, network, trunks),
     )
 
 

@@ -9,7 +9,7 @@ from trunkline.model.arrays import Ints, LinkIndices
 from trunkline.model.classes import MAX_CLASSES, in_service_order
 from trunkline.model.demands import Trunks
 from trunkline.model.network import Link, Network, Node
-from trunkline.model.plan import LinkLoads, Lsps
+from trunkline.model.plan import NO_BACKUPS, Backups, LinkLoads, Lsps
 from trunkline.model.units import quoted
 
 
@@ -74,6 +74,38 @@ def read_lsps(trunk_rows: Records, network: Network, trunks: Trunks) -> tuple[Ls
 
     bandwidth = rows.amounts("bandwidth_mbps")
     return Lsps(trunk, bandwidth, start, links, texts("rule")), texts("misses")
+
+
+def read_backups(trunk_rows: Records, network: Network, trunks: Trunks) -> Backups:
+    """One that does not say which LSP it protects is left out."""
+    rows, trunk = trunk_rows.listed("lsps")
+    roles = rows.column("role", "text", "active")
+    if "backup" not in roles and not any("no_backup" in row for row in rows.rows):
+        return NO_BACKUPS
+    places = [row for row, role in enumerate(roles) if role == "active"]
+    active, wanted = rows.among(places), rows.column("protects", "text", None)
+    keys = zip(trunk[places].tolist(), active.column("name", "text", None), strict=True)
+    numbers, backup_of = {key: lsp for lsp, key in enumerate(keys)}, dict[int, int]()
+    for row, (owner, name) in enumerate(zip(trunk.tolist(), wanted, strict=True)):
+        if roles[row] == "backup" and name is not None:
+            if (owner, name) not in numbers:
+                raise rows.fault(row, "protects", "names no active LSP of its trunk")
+            if backup_of.setdefault(numbers[owner, name], row) != row:
+                raise rows.fault(row, "protects", "names an LSP that has a backup already")
+    protects = sorted(backup_of)
+    places = [backup_of[lsp] for lsp in protects]
+    rows, trunk = rows.among(places), trunk[places]
+    rules: dict[str, int] = {}
+    rule = [rules.setdefault(name, len(rules)) for name in rows.column("required_by", "text", "")]
+    reasons = enumerate(active.column("no_backup", "text", None))
+    return Backups(
+        Lsps(trunk, rows.amounts("bandwidth_mbps"), *_read_paths(rows, trunk, network, trunks)),
+        np.array(protects, np.int64),
+        tuple(rules),
+        np.array(rule, np.int64),
+        {row: tuple(risks) for row, risks in enumerate(rows.texts("shared_risks", [])) if risks},
+        {lsp: why for lsp, why in reasons if why is not None},
+    )
 
 
 def read_alternates(trunk_rows: Records, network: Network, trunks: Trunks) -> Lsps:

@@ -2,8 +2,8 @@
 
 import operator
 from collections.abc import Mapping
-from dataclasses import dataclass
-from enum import StrEnum
+from dataclasses import dataclass, field
+from enum import IntEnum, StrEnum
 from typing import Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
@@ -66,6 +66,13 @@ class Settings:
     exponent: float = 2.0
     tolerance: float = 0.001
     reduction: Literal["Priority", "Proportional"] = "Priority"
+    tolerance_is_set: bool = field(default=False, compare=False)
+    leeway: float = 0.0
+    """A wider tolerance, which only serves to stay close to the routing in force."""
+
+    @property
+    def steady_tolerance(self) -> float:
+        return max(self.tolerance, self.leeway)
 
 
 @dataclass(frozen=True)
@@ -79,6 +86,20 @@ class ExplicitLsp:
     bandwidth_mbps: float
     avoids: tuple[Avoidance, ...] = ()
     """Those of its trunk's avoidances that the rule does not outrank."""
+
+
+class Risk(IntEnum):
+    """What a backup must not share with its LSP, as bits. It never shares a link."""
+
+    LINK = 0
+    NODE = 1
+    SRLG = 2
+
+
+class Protection(NamedTuple):
+    rule: str
+    risk: Risk
+    trunks: Ints
 
 
 class Measure(StrEnum):
@@ -170,6 +191,8 @@ class Directives:
     of explicit LSPs and result rules."""
     rebalanced: Bools | None = None
     """Per class and link, whether a Rebalance rule covers it. Trunks there get alternates."""
+    protections: tuple[Protection, ...] = ()
+    """Highest priority first."""
 
     @staticmethod
     def defaults(network: Network, trunks: Trunks) -> "Directives":

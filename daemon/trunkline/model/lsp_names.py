@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from trunkline.model.demands import Trunks
 from trunkline.model.network import Network
-from trunkline.model.plan import Lsps
+from trunkline.model.plan import Backups, Lsps
 
 _Hashes = NDArray[np.uint64]
 
@@ -26,6 +26,16 @@ _LSPS_PER_BLOCK = 8192
 
 def lsp_names(network: Network, trunks: Trunks, lsps: Lsps) -> Iterator[str]:
     """A unique name for each LSP in turn, from its class, its link ids and its rule alone."""
+    return _names(network, trunks, lsps, "-")
+
+
+def backup_names(network: Network, trunks: Trunks, backups: Backups) -> Iterator[str]:
+    """Each ends in `-b`. Further backups of a trunk on the same path end in `-b2` and so on."""
+    for name in _names(network, trunks, backups.paths, "-b"):
+        yield name if name.count("-") > 3 else f"{name}-b"
+
+
+def _names(network: Network, trunks: Trunks, lsps: Lsps, before_count: str) -> Iterator[str]:
     hashes = _hashes(network, trunks, lsps)
     classes = [_label(name, _CLASS_LETTERS) for name in trunks.classes]
     nodes = [_label(node.name, _NODE_LETTERS) for node in network.nodes]
@@ -49,7 +59,7 @@ def lsp_names(network: Network, trunks: Trunks, lsps: Lsps) -> Iterator[str]:
             name = names[index]
             seen[name] += 1
             if seen[name] > 1:
-                names[index] = f"{name}-{seen[name]}"
+                names[index] = f"{name}{before_count}{seen[name]}"
         yield from names
 
 

@@ -131,7 +131,7 @@ VERBS = {
 """All but Set, Increase and Decrease, which go by their setting."""
 
 # The grammar and the type checks know the whole language. A rule beyond these is refused.
-ENFORCED = frozenset(SETTINGS | VERBS) - {"Protect", "AutoSize", "Admission", "LspSetup"}
+ENFORCED = frozenset(SETTINGS | VERBS) - {"AutoSize", "LspSetup"}
 ENFORCED_CHOICES = {"Objective": tuple(objective.value for objective in Objective)}
 
 

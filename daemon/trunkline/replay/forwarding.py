@@ -7,7 +7,6 @@ import numpy as np
 from trunkline.dimensioning.baseline import baseline_loads
 from trunkline.model.arrays import Bools, Floats, Ints
 from trunkline.model.demands import Trunks
-from trunkline.model.lsp_tables import path_sums
 from trunkline.model.measurements import TrunkKey
 from trunkline.model.network import Network
 from trunkline.model.routing import Routing
@@ -40,13 +39,10 @@ class Forwarding:
         return np.where(self._place >= 0, mbps[self._place], 0.0)
 
     def carry(self, mbps: Floats, routing: Routing, up: Bools) -> Carried:
-        """Traffic takes its trunk's surviving paths, or else the IGP's, or else is lost."""
+        """Traffic fails over within its trunk, or else takes the IGP's paths, or else is lost."""
         planned, owner = self._planned, routing.paths.trunk
-        share = routing.share
-        if not up.all():
-            share = np.where(path_sums(routing.paths, np.where(up, 0.0, 1.0)) > 0, 0.0, share)
+        share = routing.share if up.all() else routing.surviving_share(~up)
         surviving = np.bincount(owner, share, len(planned))
-        share = np.divide(share, surviving[owner], out=np.zeros(len(share)), where=share > 0)
         class_mbps = replace(routing, share=share).class_loads(
             self.planned_rates(mbps), planned.traffic_class, (len(planned.classes), len(up))
         )

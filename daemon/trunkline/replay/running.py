@@ -62,10 +62,11 @@ class _Run:
         if index and timeline.end(index - 1) < start:
             daemon.hear_nothing(timeline.end(index - 1), start)
         daemon.follow_clock(start)
+        down = self._down(timeline.starts[index], timeline.ends[index])
+        daemon.see_links(start, down)
         before, self._in_force = self._in_force, self._now_in_force()
 
         period, drained = self._inputs.calendar.situation_at(start)
-        down = self._down(timeline.starts[index], timeline.ends[index])
         up = _working(network, down | drained)
         mbps = self._split.rates(offered, period)
         carried = self._forwarding.carry(mbps, self._in_force.routing, up)
@@ -79,7 +80,7 @@ class _Run:
         measured = Measurements(
             end, carried.link_mbps, carried.class_mbps, trunk_mbps, estimated, since
         )
-        daemon.hear(start, measured, rates, down)
+        daemon.hear(start, measured, rates)
         return Sample(
             time=start,
             period=period,

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from trunkline.control.actions import Kind
+from trunkline.control.damping import LinkDamping
 from trunkline.control.reactor import Reactor
 from trunkline.formats.source import Notes, some_of
 from trunkline.model.demands import Demands
@@ -28,7 +29,9 @@ class VirtualDaemon:
     def __init__(
         self, inputs: Inputs, configured: Demands, now: datetime, down: frozenset[str], notes: Notes
     ) -> None:
-        self._inputs, self._notes, self._down = inputs, notes, down
+        self._inputs, self._notes = inputs, notes
+        self._down = self._unusable = down
+        self._damping = LinkDamping()
         self._bound_policy = for_network(inputs.policy, inputs.network)
         self._configured = self._demands = configured
         schedule = Schedule(inputs.policy, timedelta(days=1), now)
@@ -39,6 +42,7 @@ class VirtualDaemon:
         self.reactor.set_links_down(down)
         self.decisions: list[Decision] = []
         self._dimension(now, None, "The first plan", None)
+        self._follow_links(now)
 
     def follow_clock(self, now: datetime) -> None:
         inputs = self._inputs
@@ -53,29 +57,31 @@ class VirtualDaemon:
             text = f"The configuration for {due.name} is in force."
             self.decisions.append(Decision(now, SWITCH, None, text))
 
-    def hear(
-        self, since: datetime, measured: Measurements, rates: Rates, down: frozenset[str]
-    ) -> None:
-        """Reacts to a sample that has just ended. `rates` include trunks that the plan lacks."""
-        now, inputs = measured.time, self._inputs
-        if self._schedule:
-            self._history.add(since, rates.keys, rates.mbps)
+    def see_links(self, now: datetime, down: frozenset[str]) -> None:
+        """Failover waits for no measurement. The new plan comes when the sample has ended."""
         for kind, links, state in (
             (LINK_DOWN, down - self._down, "Down"),
             (LINK_UP, self._down - down, "Up again"),
         ):
             if links:
                 text = f"{state}: {some_of(sorted(links))}."
-                self.decisions.append(Decision(since, kind, None, text))
-        links_changed, self._down = down != self._down, down
-        self.reactor.set_links_down(down)
+                self.decisions.append(Decision(now, kind, None, text))
+        self._down = down
+        self._follow_links(now)
+
+    def hear(self, since: datetime, measured: Measurements, rates: Rates) -> None:
+        """Reacts to a sample that has just ended. `rates` include trunks that the plan lacks."""
+        now, inputs = measured.time, self._inputs
+        if self._schedule:
+            self._history.add(since, rates.keys, rates.mbps)
+        self._follow_links(now)
         actions = self.reactor.step(measured)
         self.decisions += [Decision(now, str(x.kind), x.rule, x.text) for x in actions]
         if request := next((x for x in actions if x.kind is Kind.REDIMENSION), None):
             by_period = {self.configuration.situation.period: rates}
             self._demands = laid_over(inputs.network, self._demands, inputs.calendar, by_period)
             self._dimension(now, request.rule, "The plan for the measured demand", self._plan)
-        elif links_changed:
+        elif self._unusable != self._planned_without:
             self._dimension(now, None, "The plan for the links that are up", self._plan)
 
     def hear_nothing(self, since: datetime, now: datetime) -> None:
@@ -93,12 +99,18 @@ class VirtualDaemon:
             )
         )
 
+    def _follow_links(self, now: datetime) -> None:
+        self._unusable = self._damping.unusable(self._down, now.timestamp(), self._hold_down_s)
+        actions = self.reactor.set_links_down(self._unusable)
+        self.decisions += [Decision(now, str(x.kind), x.rule, x.text) for x in actions]
+
     def _dimension(self, now: datetime, rule: str | None, what: str, old: Plan | None) -> None:
+        self._planned_without = self._unusable
         self._plan: Plan = make_plan(
             self._inputs.network,
             self._demands,
             self._inputs.policy,
-            failed_links=self._down,
+            failed_links=self._unusable,
             in_force=old,
             not_before=now,
             notes=self._notes,
@@ -116,4 +128,4 @@ class VirtualDaemon:
         network = self._inputs.network
         reactions = compile_reactions(self._bound_policy, network, configuration)
         self.reactor.install(network, configuration, reactions, now)
-        self.configuration = configuration
+        self.configuration, self._hold_down_s = configuration, reactions.hold_down_s

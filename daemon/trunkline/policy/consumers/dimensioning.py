@@ -14,6 +14,7 @@ from trunkline.policy.consumers.explicit_lsps import explicit_lsps
 from trunkline.policy.consumers.outcomes import Ledger
 from trunkline.policy.consumers.periods import in_period
 from trunkline.policy.consumers.precedence import claims_by_setting, strength
+from trunkline.policy.consumers.protections import protections
 from trunkline.policy.consumers.queues import rebalanced_queues
 from trunkline.policy.consumers.result_rules import result_rules
 from trunkline.policy.consumers.trunk_index import TrunkIndex
@@ -67,6 +68,7 @@ def compile_directives(policy: Policy, network: Network, trunks: Trunks, period:
         spare_capacity=spare_capacity(claims.get("SpareCapacity", ()), network, ledger),
         explicit_lsps=explicit_lsps(by_priority, index, target, avoids, ledger),
         result_rules=result_rules(by_priority, claims, ledger),
+        protections=protections(by_priority, network, index, ledger),
         outcomes=ledger.outcomes(),
         rebalanced=rebalanced_queues(policy, network, trunks.classes, period),
     )
