@@ -54,7 +54,7 @@ def test_yaml_json_and_csv_agree(name: str, text: str, named: bool) -> None:
 
 def test_the_examples_of_the_manual() -> None:
     manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
-    examples = dict(re.findall(r"```(yaml|csv)\n(.*?)```", manual, re.DOTALL))
+    examples = dict(reversed(re.findall(r"```(yaml|csv)\n(.*?)```", manual, re.DOTALL)))
     network, own = Reader().both("n.yaml", examples["yaml"])
     assert list(network.link_index) == ["A->B", "B->A", "B->C"]
     assert own.rows.bandwidth_mbps.tolist() == [200]

@@ -44,6 +44,9 @@ During 2999-01-10 02:00 to 2999-01-10 04:00 Drain Link A-B
 """
 
 
+WITH_ALTERNATES = "Set Exponent 1\nIf linkLoad > 80% then Rebalance"
+
+
 def schema(name):
     content = json.loads((CHECKOUT / f"schemas/{name}.schema.json").read_text())
     assert content["$schema"] == Validator.META_SCHEMA["$id"]
@@ -129,7 +132,7 @@ def plans(tmp_path_factory):
     folder = tmp_path_factory.mktemp("plans")
     (folder / "network.yaml").write_text(NETWORK)
     made = []
-    for policy in POLICY, "Set Objective MinMax":
+    for policy in POLICY, "Set Objective MinMax", WITH_ALTERNATES:
         (folder / "site.policy").write_text(policy)
         done = trunkline("plan", "network.yaml", "-p", "site.policy", "-o", "plan.json", cwd=folder)
         assert done.returncode == 3, done.stderr
