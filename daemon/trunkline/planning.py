@@ -40,12 +40,15 @@ def plan_periods(
     # Only now, so that bad input is refused before numba is even loaded.
     from trunkline.dimensioning.compilation import ensure_compiled
     from trunkline.dimensioning.period import dimension
+    from trunkline.dimensioning.rerouting import with_leeway
     from trunkline.dimensioning.warm_start import carried_over
 
     ensure_compiled(notes)
     periods: list[PeriodPlan] = []
     for configuration in configurations:
         situation, start = configuration.situation, None
+        if in_force:
+            configuration = with_leeway(network, configuration)
         earlier = [(in_force.network, old) for old in in_force.periods] if in_force else []
         # Configurations start from each other too, so that little moves at a boundary.
         earlier += [(network, new) for new in periods]

@@ -19,6 +19,7 @@ COMMANDS = (
     "gravity",
     "forecast",
     "replay",
+    "failures",
     "run",
     "status",
     "dimension",

@@ -34,7 +34,8 @@ class ProgressLine:
             return
         self._next_draw = now + _REDRAW_SECONDS
         gap = "" if progress.gap is None else f", gap {format_percent(progress.gap)}"
-        text = f"{now - self._started:.0f} s: {progress.stage}, round {progress.round}{gap}"
+        number = f", round {progress.round}" if progress.round else ""
+        text = f"{now - self._started:.0f} s: {progress.stage}{number}{gap}"
         self._draw(printable(text)[: _columns(self._terminal) - 1])
 
     def clear(self) -> None:

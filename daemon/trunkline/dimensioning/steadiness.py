@@ -12,22 +12,23 @@ import numpy as np
 
 from trunkline.dimensioning import limits, solver
 from trunkline.dimensioning.consolidation import CRUMB_SHARES, forbid_crumbs
-from trunkline.dimensioning.descent import OnRound, rounds, standing
+from trunkline.dimensioning.descent import OnRound, Standing, rounds, standing
+from trunkline.dimensioning.holding import path_prices
 from trunkline.dimensioning.objectives import Goal, Power
+from trunkline.dimensioning.rerouting import PROOF_SHARE, Proof, Rerouting, fitted, lost_paths
 from trunkline.dimensioning.run import Run
-from trunkline.dimensioning.steady_cuts import keep_cuts
+from trunkline.dimensioning.steady_cuts import keep_cuts, reroute_with_cuts
 from trunkline.dimensioning.warm_start import still_valid
 from trunkline.dimensioning.workspace import Workspace
 from trunkline.model.arrays import Floats
-from trunkline.model.lsp_tables import crossing, mixed, path_sums
+from trunkline.model.lsp_tables import crossing, mixed
 from trunkline.model.plan import Lsps
 
-# The part of the tolerance that the proof may use up. The rest is the room for staying put.
-_PROOF_SHARE = 0.25
 _GROWTH, _ROUNDS = 3, 4
 _FULL = 1e-4
 # MinMax is blind to detours that miss the busiest link. They may add this much to the mean load.
-_DETOURS = 0.03
+# While a link is down, the peak is higher, and detours that the old peak needed look wasteful.
+_DETOURS, _DETOURS_WITH_LEEWAY = 0.03, 0.15
 
 
 def stay_close(run: Run, old: Lsps, acceptable: Callable[[Run], bool], on_round: OnRound) -> Run:
@@ -36,21 +37,37 @@ def stay_close(run: Run, old: Lsps, acceptable: Callable[[Run], bool], on_round:
         return run
     if run.solution.cuts.blocked_on and (kept := keep_cuts(run, old)) and acceptable(kept):
         return kept
+    if run.solution.cuts.blocked_on and (kept := reroute_with_cuts(run, old, acceptable, on_round)):
+        return kept
     fresh_gap = _tighter_gap(run, on_round)
-    fresh, tolerance = run.solution.lsps, run.settings.tolerance
+    fresh, tolerance = run.solution.lsps, run.settings.steady_tolerance
     carried = replace(run.problem, demand=run.problem.demand - run.solution.unplaced)
     work = Workspace(carried)
     work.adopt(fresh)
     goal = solver.goal_for(work, run.settings)
-    proven = fresh_gap is not None and fresh_gap <= tolerance
-    goal.rely_on(goal.value() / (1 + (fresh_gap or 0.0) * proven))
+    proven = fresh_gap is not None and fresh_gap <= run.settings.tolerance
+    proof = Proof.of(work, (fresh_gap or 0.0) * proven)
+    goal.rely_on(goal.value() / (1 + proof.gap))
+
+    def run_of(lsps: Lsps, now: Standing) -> Run:
+        gap = now.gap if proven else fresh_gap and (1 + fresh_gap) * (1 + now.gap) - 1
+        solution = replace(run.solution, lsps=lsps, gap=gap)
+        return replace(run, solution=solution, settings=replace(run.settings, tolerance=tolerance))
+
+    if not run.solution.cuts.blocked_on and lost_paths(carried, old):
+        rerouting = Rerouting(carried, run.settings, *fitted(carried, old))
+        rerouting.rely_on(proof)
+        for now in () if rerouting.pathless.any() else rerouting.approach(on_round):
+            done = now.within(rerouting.tolerance)
+            if done and acceptable(near := run_of(rerouting.work.routing(), now)):
+                return near
 
     def result() -> Run | None:
         if not (now := standing(goal)).within(tolerance):
             return None
-        gap = now.gap if proven else fresh_gap and (1 + fresh_gap) * (1 + now.gap) - 1
-        near = replace(run, solution=replace(run.solution, lsps=work.export(), gap=gap))
-        direct = near.utilization.mean() <= run.utilization.mean() * (1 + _DETOURS)
+        near = run_of(work.export(), now)
+        detours = _DETOURS_WITH_LEEWAY if run.settings.leeway else _DETOURS
+        direct = near.utilization.mean() <= run.utilization.mean() * (1 + detours)
         return near if (direct or isinstance(goal, Power)) and acceptable(near) else None
 
     old = still_valid(old, carried)
@@ -80,9 +97,9 @@ def stay_close(run: Run, old: Lsps, acceptable: Callable[[Run], bool], on_round:
 def _tighter_gap(run: Run, on_round: OnRound) -> float | None:
     """The run's gap to the best bound that a little more work can prove."""
     gap, settings = run.solution.gap, run.settings
-    if gap is None or not _PROOF_SHARE * settings.tolerance < gap <= settings.tolerance:
+    if gap is None or not PROOF_SHARE * settings.steady_tolerance < gap <= settings.tolerance:
         return gap
-    tighter = replace(settings, tolerance=_PROOF_SHARE * settings.tolerance)
+    tighter = replace(settings, tolerance=PROOF_SHARE * settings.tolerance)
     finer = replace(run, solution=solver.solve(run.problem, tighter, run.solution.lsps, on_round))
     value, better, better_gap = run.objective(), finer.objective(), finer.solution.gap
     if value and better and better_gap is not None:
@@ -100,11 +117,5 @@ def _release(goal: Goal, fresh: Lsps, count: int) -> None:
 
 
 def _paid(work: Workspace, lsps: Lsps) -> Floats:
-    problem, links = work.problem, work.links
-    price = problem.weight[lsps.trunk] * path_sums(lsps, links["slope"])
-    price += path_sums(lsps, links["toll"])
-    for lane, tolls in enumerate(work.shares["toll"].T):
-        if tolls.any():
-            price += (problem.trunks.traffic_class[lsps.trunk] == lane) * path_sums(lsps, tolls)
-    paid = np.bincount(lsps.trunk, price * lsps.bandwidth_mbps, len(problem.demand))
+    paid = np.bincount(lsps.trunk, path_prices(work, lsps) * lsps.bandwidth_mbps, len(work.trunks))
     return paid.astype(np.float64)

@@ -1,11 +1,15 @@
 """Under overload, keeps the paths and the cuts in force if they carry as much as fresh ones."""
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from trunkline.dimensioning import limits, overload
+from trunkline.dimensioning.descent import OnRound
 from trunkline.dimensioning.kernels.layout import NEGLIGIBLE
+from trunkline.dimensioning.rerouting import Rerouting, fitted, lost_paths
 from trunkline.dimensioning.run import Run
 from trunkline.dimensioning.warm_start import still_valid
 from trunkline.dimensioning.workspace import Workspace
@@ -14,10 +18,20 @@ from trunkline.model.plan import Lsps
 
 # Staying put may add this share to what a rank has cut, or to a trunk's part in an even cut.
 _LOSS = 0.02
+# An excess up to this share of a link is worth an attempt to trim it.
+_TRIMMED = 0.02
 
 
 def keep_cuts(run: Run, old: Lsps) -> Run | None:
     """The old routing, trimmed and filled to the new demands. None if that is clearly worse."""
+    carried = run.problem.demand - run.solution.unplaced
+    wanted = np.where(run.solution.pathless, 0.0, run.problem.demand)
+    before = np.minimum(np.bincount(old.trunk, old.bandwidth_mbps, len(wanted)), wanted)
+    same_cuts = np.allclose(before, carried, rtol=NEGLIGIBLE, atol=0)
+    return None if same_cuts else _trimmed(run, old)
+
+
+def _trimmed(run: Run, old: Lsps) -> Run | None:
     problem, fresh, cuts = run.problem, run.solution.lsps, run.solution.cuts
     wanted, count = np.where(run.solution.pathless, 0.0, problem.demand), len(problem.demand)
     bottleneck = np.isin(np.arange(len(problem.network.links)), list(cuts.bottleneck))
@@ -27,8 +41,6 @@ def keep_cuts(run: Run, old: Lsps) -> Run | None:
     routing = mixed(keeps, valid, fresh)
     behind = crossing(routing, bottleneck, count)
     before = np.minimum(np.bincount(old.trunk, old.bandwidth_mbps, count), wanted)
-    if np.allclose(before, problem.demand - run.solution.unplaced, rtol=NEGLIGIBLE, atol=0):
-        return None  # The fresh cuts are the old ones.
     start = np.where(behind, before, np.where(keeps, wanted, wanted - run.solution.unplaced))
     start = np.maximum(start, 0.0)
     total = np.bincount(routing.trunk, routing.bandwidth_mbps, count)[routing.trunk]
@@ -55,3 +67,22 @@ def keep_cuts(run: Run, old: Lsps) -> Run | None:
     unplaced = np.where(run.solution.pathless, problem.demand, missing)
     solution = replace(run.solution, lsps=work.export(), unplaced=unplaced, cuts=blamed)
     return replace(run, solution=solution)
+
+
+def reroute_with_cuts(
+    run: Run, old: Lsps, acceptable: Callable[[Run], bool], on_round: OnRound
+) -> Run | None:
+    """When lost links cause the overload: takes the fresh cuts, and moves what must make way."""
+    unplaced = run.solution.unplaced
+    # To fill a bottleneck to the last bit, much would have to move.
+    demand = np.maximum(run.problem.demand - unplaced * (1 + _LOSS / 2), 0.0)
+    problem = replace(run.problem, demand=demand)
+    if not (demand.any() and lost_paths(run.problem, old)):
+        return None
+    rerouting = Rerouting(problem, run.settings, *fitted(problem, old))
+    rerouting.goal.rely_on(math.inf)
+    for now in () if rerouting.pathless.any() else rerouting.approach(on_round):
+        near = now.excess <= _TRIMMED
+        if near and (kept := _trimmed(run, rerouting.work.routing())) and acceptable(kept):
+            return kept
+    return None

@@ -6,7 +6,7 @@ import numpy as np
 
 from trunkline.dimensioning.packing import LENIENCE, additive_loss
 from trunkline.dimensioning.problem import Problem
-from trunkline.model.arrays import Ints
+from trunkline.model.arrays import Bools, Floats, Ints
 from trunkline.model.demands import Trunks
 from trunkline.model.lsp_tables import merge, path_sums, select
 from trunkline.model.network import Network
@@ -17,9 +17,15 @@ def still_valid(lsps: Lsps, problem: Problem) -> Lsps:
     """The LSPs that their trunks may still use, scaled to add up to each trunk's demand."""
     if not len(lsps):
         return lsps
+    keep = allowed(lsps, problem)
+    return scaled(lsps if keep.all() else select(lsps, np.flatnonzero(keep)), problem.demand)
+
+
+def allowed(lsps: Lsps, problem: Problem) -> Bools:
+    """Per LSP, whether its trunk may still use it."""
     network, trunks, owner = problem.network, problem.trunks, lsps.trunk
     lengths = np.diff(lsps.start)
-    keep = (lsps.bandwidth_mbps > 0) & (problem.demand[owner] > 0)
+    keep: Bools = (lsps.bandwidth_mbps > 0) & (problem.demand[owner] > 0)
     keep &= lengths <= trunks.max_hops[owner]
     if not problem.usable.all():
         usable = problem.usable[np.repeat(problem.mask[owner], lengths), lsps.links]
@@ -30,10 +36,12 @@ def still_valid(lsps: Lsps, problem: Problem) -> Lsps:
     ):
         if np.isfinite(limit).any():
             keep &= path_sums(lsps, per_link) <= limit[owner] * LENIENCE
-    if not keep.all():
-        lsps = select(lsps, np.flatnonzero(keep))
+    return keep
+
+
+def scaled(lsps: Lsps, demand: Floats) -> Lsps:
     total = np.bincount(lsps.trunk, lsps.bandwidth_mbps)[lsps.trunk]
-    return replace(lsps, bandwidth_mbps=lsps.bandwidth_mbps / total * problem.demand[lsps.trunk])
+    return replace(lsps, bandwidth_mbps=lsps.bandwidth_mbps / total * demand[lsps.trunk])
 
 
 def carried_over(old_network: Network, old: PeriodPlan, network: Network, trunks: Trunks) -> Lsps:

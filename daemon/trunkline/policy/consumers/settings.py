@@ -34,6 +34,7 @@ def run_settings(claims: Claims, ledger: Ledger) -> Settings:
         float(chosen("Exponent", defaults.exponent)),
         float(chosen("Tolerance", defaults.tolerance)),
         "Priority" if chosen("Reduction", defaults.reduction) == "Priority" else "Proportional",
+        tolerance_is_set="Tolerance" in claims,
     )
 
 

@@ -1,0 +1,1 @@
+"""What each single failure would do to a plan: on backups alone, and once optimized again."""
