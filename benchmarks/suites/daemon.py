@@ -6,7 +6,9 @@ import shutil
 import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -19,17 +21,21 @@ from tests.daemon_process import Daemon
 
 _LARGE, _SMALL = "rf1239", "Geant2012"
 _RUNS, _WARM_UP_RUNS = 200, 20
+_PUSHING_S, _REACTING = 10, "If linkLoad > 0% then Rebalance\nSet HoldDown 1s\n"
 _SLOWEST_ANSWER_S, _LATEST_START_S, _MOST_GROWTH = 0.1, 5.0, 0.05
 
 
 @contextmanager
-def _daemon(context: Context, name: str) -> Iterator[Daemon]:
+def _daemon(context: Context, name: str, policy: str = "") -> Iterator[Daemon]:
     with tempfile.TemporaryDirectory() as folder:
         files = [
             shutil.copyfile(x, Path(folder, x.name)) for x in INSTANCES[name].files(context.data)
         ]
         config = Path(folder, "trunkline.toml")
         config.write_text(f'network = "{files[0].name}"\ndemands = "{files[1].name}"\n')
+        if policy:
+            Path(folder, "site.policy").write_text(policy)
+            config.write_text(f'{config.read_text()}policies = "site.policy"\n')
         daemon = Daemon(config).start()
         try:
             yield daemon
@@ -63,6 +69,51 @@ def _answers_during_runs(daemon: Daemon, runs: int) -> tuple[list[float], list[f
     return answers, starts, plans
 
 
+def _answers_during_pushes(daemon: Daemon, *, with_trunks: bool) -> list[float]:
+    """Seconds for each status call while the planned rates, with noise, are pushed without rest."""
+    period, random = daemon.get("plan")["periods"][0], np.random.default_rng(0)
+
+    def body() -> bytes:
+        links = [
+            {"link": one["id"], "rate_mbps": one["load_mbps"] * random.uniform(0.8, 1.3)}
+            for one in period["links"]
+        ]
+        trunks = [
+            {"from": one["from"], "to": one["to"], "rate_mbps": one["demand_mbps"]}
+            for one in (period["trunks"] if with_trunks else ())
+        ]
+        return json.dumps({"interval_s": 0.05, "links": links, "trunks": trunks}).encode()
+
+    def push(bodies: list[bytes]) -> None:
+        for one in cycle(bodies):
+            assert daemon.call("POST", "measurements", one).status == 200
+            if time.perf_counter() > end:
+                return
+            time.sleep(0.1)
+
+    bodies, answers = [body() for _ in range(4)], []
+    end = time.perf_counter() + _PUSHING_S
+    with ThreadPoolExecutor(1) as pool:
+        pushing = pool.submit(push, bodies)
+        while not pushing.done():
+            asked = time.perf_counter()
+            daemon.get("status")
+            answers.append(time.perf_counter() - asked)
+            time.sleep(0.005)
+        pushing.result()
+    return answers
+
+
+def _while_measuring(context: Context) -> tuple[dict[str, list[float]], int]:
+    """Also counts the rebalancings, to show that the controllers were at work."""
+    with _daemon(context, _LARGE, _REACTING) as daemon:
+        answers = {
+            what: _answers_during_pushes(daemon, with_trunks=what == "trunk")
+            for what in ("link", "trunk")
+        }
+        return answers, daemon.get("status")["monitoring"]["actions"]["rebalance"]
+
+
 def _memory_over_runs(daemon: Daemon) -> list[float]:
     """Resident megabytes after each run. A link goes down or up, so that each makes a plan."""
     link, sizes = daemon.get("links?sort=utilization")["items"][0]["id"], []
@@ -80,6 +131,8 @@ def run(context: Context) -> Report:
         answers, starts, plans = _answers_during_runs(daemon, context.repeats)
     with _daemon(context, _SMALL) as daemon:
         sizes = _memory_over_runs(daemon)
+    pushed, moves = _while_measuring(context)
+    pushed_p99 = max(np.percentile(one, 99) for one in pushed.values())
     median, p99 = np.percentile(answers, [50, 99])
     early, late = sizes[_WARM_UP_RUNS - 1], sizes[-1]
     return Report(
@@ -88,11 +141,20 @@ def run(context: Context) -> Report:
         ("Measurement", "Value"),
         [
             ("Status: median, p99, slowest", ", ".join(map(duration, (median, p99, max(answers))))),
+            *(
+                (
+                    f"The same while {what} rates are pushed",
+                    ", ".join(map(duration, np.percentile(one, [50, 99, 100]))),
+                )
+                for what, one in pushed.items()
+            ),
+            ("Rebalancings meanwhile", str(moves)),
             ("From saving the demands to the plan in force", duration(float(np.median(plans)))),
             (f"Memory after {_WARM_UP_RUNS} and {_RUNS} runs", f"{early:.1f} MB, {late:.1f} MB"),
         ],
         [
             Target("Status answers in 100 ms (p99)", duration(p99), p99 < _SLOWEST_ANSWER_S),
+            Target("Also during pushes", duration(pushed_p99), pushed_p99 < _SLOWEST_ANSWER_S),
             Target("A run starts within 5 s", duration(max(starts)), max(starts) < _LATEST_START_S),
             Target(
                 f"Memory grows by under {_MOST_GROWTH:.0%}",

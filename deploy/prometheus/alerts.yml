@@ -42,3 +42,25 @@ groups:
         expr: increase(trunkline_webhook_lost_total[30m]) > 0
         labels: {severity: warning}
         annotations: {summary: Alerts did not reach the webhook.}
+      - alert: TrunklineLinkOverloaded
+        expr: trunkline_measured_max_utilization_ratio > 0.95
+        for: 15m
+        labels: {severity: warning}
+        annotations: {summary: "A link is measured at {{ $value | humanizePercentage }}."}
+      - alert: TrunklineReadingsStale
+        # Only while others arrive. A source that stops raises the daemon's own alarm.
+        expr: >-
+          trunkline_readings{state="stale"}
+          > ignoring (state) (trunkline_readings{state="fresh"} > 0)
+        for: 30m
+        labels: {severity: warning}
+        annotations: {summary: Most measurements are stale.}
+      - alert: TrunklineSourceIncomplete
+        expr: trunkline_source_health{state="partial"} == 1
+        for: 30m
+        labels: {severity: warning}
+        annotations: {summary: "Some readings of {{ $labels.source }} are missing or unusable."}
+      - alert: TrunklineKeepsRedimensioning
+        expr: increase(trunkline_actions_total{kind="redimension"}[4h]) > 3
+        labels: {severity: warning}
+        annotations: {summary: New plans do not relieve the load.}

@@ -2,9 +2,10 @@
 
 import time
 from contextlib import ExitStack, closing
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 from tests.command_line import PATIENCE_SECONDS, write_triangle
+from trunkline.monitoring.pushed import Push
 from trunkline.service.config import read_config
 from trunkline.service.controller import Controller
 from trunkline.service.journal import Journal
@@ -53,6 +54,7 @@ class SteppedSite:
             assert time.monotonic() < deadline, self.log()
             self._uptime += 0.0 if runs.running and not runs.triggers.pending else 0.25
             self.controller.step()
+            self.controller.pilot.step()
             time.sleep(0.005)
 
     def next_run(self):
@@ -64,6 +66,14 @@ class SteppedSite:
     def run_with(self, mbps):
         self.write_demand(mbps)
         return self.next_run()
+
+    def push(self, **tables):
+        """A measurement of the last minute, and the step that follows it."""
+        pilot = self.controller.pilot
+        pilot.step()
+        self.now += timedelta(minutes=1)
+        pilot.monitor.push(Push.model_validate({"interval_s": 60, **tables}), self.now)
+        pilot.step()
 
     def configuration_at(self, text):
         self.set_clock(text)

@@ -17,6 +17,8 @@ from trunkline.service.config_keys import TABLES, Keys
 from trunkline.sources import Sources
 
 NETWORK = 'network = "net.yaml"\n'
+ROUTER = '[monitoring.snmp.routers."A 1"]\naddress = "127.0.0.1"\n'
+PROMETHEUS = 'monitoring.prometheus = {url="http://127.0.0.1", links_query="x", token_file="token"}'
 
 
 def read(folder, text, encoding="utf-8"):
@@ -96,6 +98,15 @@ def test_one_policy_needs_no_list_and_a_bare_capacity_is_in_mbps(tmp_path):
         (NETWORK + '[webhook]\nurl = "file:///hush"', 3, "write one URL"),
         (NETWORK + '[webhook]\nurl = "http://localhost:hush/"', 3, "write one URL"),
         (NETWORK + '[webhook]\nurl = "http://me:hush@localhost/"', 3, "no account"),
+        (NETWORK + "[monitoring]\nforecast_percentile = 101", 3, "less than or equal to 100"),
+        (NETWORK + '[monitoring]\nstale_after = "1s"', 2, "two intervals"),
+        (NETWORK + '[monitoring.snmp]\n\ncommunity = "hush"', 4, "with community_file"),
+        (NETWORK + '[monitoring.snmp]\ninterval = "1s"', 3, "move it below [monitoring]"),
+        (NETWORK + '[monitoring.prometheus]\nlinks_query = "x"', 2, "url is missing in"),
+        (NETWORK + "\n[[monitoring.snmp.routers]]\nport = 1", 3, "[monitoring.snmp.routers.NODE]"),
+        (NETWORK + ROUTER + 'adress = "x"', 4, "routers.'A 1']; did you mean address?"),
+        (NETWORK + ROUTER + "version = 2", 4, "version: write '2c' or '3'"),
+        (NETWORK + ROUTER + 'interfaces.a = "x"\ninterfaces.b = 1', 5, "interfaces.b: write text"),
         pytest.param(NETWORK + "policies = " + "[" * 5000, 2, "not valid TOML", id="nested"),
     ],
 )
@@ -179,6 +190,7 @@ def test_finding_the_state_directory_loads_no_numpy():
         ("", "Set MaxPath 2", None, 2, "site.policy:1: "),
         ("", "", ("demands.csv", "from,to,bandwidth\nA,Z,1"), 2, "demands.csv:2: "),
         ('webhook.url_file = "url"', "", ("url", "hush"), 2, "url:1: write one URL"),
+        (PROMETHEUS, "", ("token", "two\nlines"), 2, "token:1: write the secret on one line"),
         ('api = {certificate = "c", key = "k"}', "", ("c", ""), 2, "k: cannot be read"),
     ],
 )

@@ -15,10 +15,10 @@ def token() -> None:
 @click.argument("name")
 @click.option(
     "--role",
-    type=click.Choice(["read", "admin"]),
+    type=click.Choice(["read", "push", "admin"]),
     default="read",
     show_default=True,
-    help="A read token changes nothing.",
+    help="A read token changes nothing, and a push token only sends measurements.",
 )
 @with_remote
 def create(remote: Remote, name: str, role: str) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from trunkline.model.arrays import Floats, Ints
 from trunkline.model.classes import canonical_class
+from trunkline.model.measurements import TrunkKey
 from trunkline.model.network import Network
 from trunkline.monitoring.readings import NAMED_BY, Kind
 
@@ -39,6 +40,11 @@ class Catalog:
     def names(self, kind: Kind, code: int) -> dict[str, str]:
         columns = zip(NAMED_BY[kind], self._columns(kind, np.array([code])), strict=True)
         return {axis: self._names[axis][column[0]] for axis, column in columns}
+
+    def trunk_keys(self, codes: Ints) -> tuple[TrunkKey, ...]:
+        columns = zip(NAMED_BY[Kind.TRUNKS], self._columns(Kind.TRUNKS, codes), strict=True)
+        names = (np.array(self._names[axis], object)[at].tolist() for axis, at in columns)
+        return tuple((source, target, kind) for source, target, kind in zip(*names, strict=True))
 
     def recoded(self, kind: Kind, codes: Ints, old: "Catalog") -> Ints:
         """The codes here of what had those in another catalog."""

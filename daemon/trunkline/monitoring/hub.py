@@ -39,6 +39,17 @@ class Snapshot:
     catalog: Catalog
     tables: dict[tuple[Kind, Source], Latest]
     lifetime_s: float
+    arrivals: int = 0
+    """How often readings were taken in."""
+
+    def codes(self, kind: Kind) -> Ints:
+        """Of all that has a reading, in order."""
+        held = [table.codes for (of, _), table in self.tables.items() if of is kind]
+        return held[0] if len(held) == 1 else np.unique(np.concatenate([_NOTHING.codes, *held]))
+
+    def count_fresh(self, now: datetime) -> int:
+        ends = (table.rows[END] for table in self.tables.values())
+        return sum(int(is_fresh(end, now.timestamp(), self.lifetime_s).sum()) for end in ends)
 
     def fresh(self, kind: Kind, codes: Ints, now: datetime) -> Floats:
         """VALUE, START and END per code, with NaN for what is stale or unknown."""
@@ -46,8 +57,7 @@ class Snapshot:
         return np.where(is_fresh(rows[END], now.timestamp(), self.lifetime_s), rows, np.nan)
 
     def view(self, kind: Kind, now: datetime, offset: int, limit: int) -> tuple[int, list[Shown]]:
-        held = [table.codes for (of, _), table in self.tables.items() if of is kind]
-        every = np.unique(np.concatenate([_NOTHING.codes, *held]))
+        every = self.codes(kind)
         codes, at = every[offset : offset + limit], now.timestamp()
         rows, sources = self._chosen(kind, codes, at)
         fresh = is_fresh(rows[END], at, self.lifetime_s)
@@ -84,7 +94,8 @@ class Hub:
     def __init__(self, lifetime: timedelta) -> None:
         self.snapshot = Snapshot(Catalog(Network((), ()), ()), {}, lifetime.total_seconds())
         self._health: dict[str, Health] = {}
-        self._lock = threading.Lock()
+        # Apart, so that asking for health never waits for a large batch.
+        self._lock, self._health_lock = threading.Lock(), threading.Lock()
 
     def use(self, network: Network, classes: tuple[str, ...]) -> Snapshot:
         """Readings follow their names into the new network, and the others are forgotten."""
@@ -112,15 +123,16 @@ class Hub:
                 receipt.accepted += len(new.codes) - late
                 receipt.late += late
                 receipt.ignored += ignored
-            self.snapshot = replace(self.snapshot, tables=tables)
+            arrivals = self.snapshot.arrivals + (receipt.accepted > 0)
+            self.snapshot = replace(self.snapshot, tables=tables, arrivals=arrivals)
         return receipt
 
     def report(self, health: Health) -> None:
-        with self._lock:
+        with self._health_lock:
             self._health[health.source] = health
 
     def health(self, now: datetime) -> list[Health]:
-        with self._lock:
+        with self._health_lock:
             reports = sorted(self._health.items())
         return [self._aged(health, now) for _, health in reports]
 

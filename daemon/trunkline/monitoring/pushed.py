@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
-from typing import Annotated, Any, Literal, NotRequired
+from typing import Annotated, Any, Literal, NamedTuple, NotRequired
 
 import numpy as np
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12.
 
 from trunkline.errors import InputError
+from trunkline.model.arrays import Floats
 from trunkline.model.classes import DEFAULT_CLASS
 from trunkline.model.wording import counted
 from trunkline.monitoring.health import health_of
@@ -61,7 +62,27 @@ class Push(BaseModel):
     status: list[LinkStatus] = _rows("Whether links are up")
 
 
-def take_in(push: Push, hub: Hub, now: datetime, default_interval_s: float) -> Receipt:
+class Columns(NamedTuple):
+    """A push in a form that is cheap to pass between processes."""
+
+    time: datetime | None
+    interval_s: float | None
+    tables: dict[Kind, tuple[list[list[str]], Floats]]
+    """The columns of names, and the values."""
+
+    @staticmethod
+    def of(push: Push) -> "Columns":
+        tables = {}
+        for kind in Kind:
+            rows: Sequence[Mapping[str, Any]] = getattr(push, kind)
+            # Only a trunk's class may be absent.
+            names = [[row.get(key, DEFAULT_CLASS) for row in rows] for key in NAMED_BY[kind]]
+            values = [_UP[x["status"]] if kind is Kind.STATUS else x["rate_mbps"] for x in rows]
+            tables[kind] = names, np.array(values, float)
+        return Columns(push.time, push.interval_s, tables)
+
+
+def take_in(push: Columns, hub: Hub, now: datetime, default_interval_s: float) -> Receipt:
     """A time in the future raises InputError. Other faults cost only their own rows."""
     ahead_s = ((push.time or now) - now).total_seconds()
     if ahead_s > CLOCK_SLACK_S:
@@ -70,19 +91,9 @@ def take_in(push: Push, hub: Hub, now: datetime, default_interval_s: float) -> R
         raise InputError("time is more than a year ago; check the clock, or omit time")
     end = now.timestamp() + min(ahead_s, 0)
     start = end - (push.interval_s or default_interval_s)
-
-    def rates(kind: Kind, rows: Sequence[Mapping[str, Any]]) -> Readings:
-        # Only a trunk's class may be absent.
-        names = [[row.get(key, DEFAULT_CLASS) for row in rows] for key in NAMED_BY[kind]]
-        values = np.array([row["rate_mbps"] for row in rows], float)
-        return Readings(Source.PUSH, kind, names, values, start, end)
-
-    up = np.array([_UP[row["status"]] for row in push.status])
     batches = [
-        rates(Kind.LINKS, push.links),
-        rates(Kind.CLASSES, push.classes),
-        rates(Kind.TRUNKS, push.trunks),
-        Readings(Source.PUSH, Kind.STATUS, [[row["link"] for row in push.status]], up, end, end),
+        Readings(Source.PUSH, kind, names, values, end if kind is Kind.STATUS else start, end)
+        for kind, (names, values) in push.tables.items()
     ]
     receipt = hub.record(batches, now)
     problems: list[object] = [*receipt.ignored]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
 
+from trunkline.monitoring.settings import MonitoringSettings
 from trunkline.repository.ldap.options import LdapOptions
 from trunkline.service.config_file import read_keys
 from trunkline.service.config_values import Approval
@@ -42,6 +43,7 @@ class Config:
     ldap: LdapOptions
     api: ApiSettings = ApiSettings()
     webhook: WebhookSettings | None = None
+    monitoring: MonitoringSettings = field(default_factory=MonitoringSettings)
 
     @property
     def plan_file(self) -> Path:
@@ -71,4 +73,5 @@ def read_config(
         ),
         ApiSettings(*(listen or api.listen), api.certificate, api.key),
         WebhookSettings(webhook.url, webhook.url_file, webhook.ca_file) if webhook else None,
+        keys.monitoring,
     )

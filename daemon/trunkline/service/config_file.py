@@ -3,24 +3,26 @@
 import os
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args, get_origin
 
 from pydantic import ValidationError
 
 from trunkline.errors import InputError, nearest
+from trunkline.formats.settings import Table
 from trunkline.formats.text import line_at, read_text
 from trunkline.model.units import quoted
 from trunkline.service.config_keys import TABLES, Keys
 
 _MAX_BYTES, _MAX_FAULTS = 2**16, 20
+_DEEPEST = len(("monitoring", "snmp", "routers", "NODE", "interfaces", "LINK"))
 _TOKEN = re.compile(
     r'''"""(?:[^\\]|\\.)*?"{3,5}|'{3}.*?'{3,5}|"(?:[^"\\]|\\.)*"|'[^']*'|#[^\n]*|[][{}\n]''',
     re.DOTALL,
 )
 
-_Place = tuple[str, ...]
+_Place = tuple[str | int, ...]
 
 
 def read_keys(path: Path) -> Keys:
@@ -33,8 +35,10 @@ def read_keys(path: Path) -> Keys:
         return Keys.model_validate(_parse(text, file), context=path.parent)
     except ValidationError as error:
         lines = _lines_of_keys(text)
-        found = sorted(error.errors(), key=lambda one: lines.get(one["loc"], _MAX_BYTES))
-    faults = [InputError(_explain(one), file, lines.get(one["loc"])) for one in found[:_MAX_FAULTS]]
+        found = sorted(error.errors(), key=lambda one: _line(lines, one["loc"]) or _MAX_BYTES)
+    faults = [
+        InputError(_explain(one), file, _line(lines, one["loc"])) for one in found[:_MAX_FAULTS]
+    ]
     if len(found) > _MAX_FAULTS:
         faults.append(InputError(f"and {len(found) - _MAX_FAULTS} more faults", file))
     raise all_of(faults)
@@ -59,32 +63,59 @@ def _parse(text: str, file: str) -> dict[str, Any]:
 
 
 def _explain(detail: Mapping[str, Any]) -> str:
-    *tables, key = detail["loc"]
+    *tables, key = place = detail["loc"]
+    where = f" in [{_dotted(tables)}]" if tables else ""
     if detail["type"] == "missing":
-        return f'{key} is missing; add a line such as {key} = "{key}.yaml"'
-    if detail["type"] == "model_type":
-        return f"{key} is a table; write [{key}] on a line of its own, and its keys below"
+        example = "..." if tables else f"{key}.yaml"
+        return f'{key} is missing{where}; add a line such as {key} = "{example}"'
+    if detail["type"] in ("model_type", "dict_type"):
+        header = _dotted(place) + (".NODE" if key == "routers" else "")
+        advice = f"write [{header}] on a line of its own, in single brackets, and its keys below"
+        return f"{_dotted([key])} is a table; {advice}"
     if detail["type"] == "extra_forbidden":
-        where = f" in [{tables[0]}]" if tables else ""
-        return f"unknown key {quoted(key)}{where}; {_advice(key, *tables)}"
-    return f"{'.'.join(detail['loc'])}: {detail['msg'].removeprefix('Value error, ')}"
+        return f"unknown key {quoted(key)}{where}; {_advice(key, tables)}"
+    message = detail["msg"].removeprefix("Value error, ").replace("Input should be", "write")
+    return f"{_dotted(place)}: {message}"
 
 
-def _advice(key: str, table: str | None = None) -> str:
-    known = (TABLES[table] if table else Keys).model_fields
-    if table and key in Keys.model_fields:
+def _dotted(place: Sequence[str]) -> str:
+    return ".".join(key if re.fullmatch(r"[\w-]{1,100}", key) else quoted(key) for key in place)
+
+
+def _advice(key: str, tables: Sequence[str]) -> str:
+    known = _table_at(tables).model_fields
+    if f"{key}_file" in known:
+        return f"keep the {key} in a file of its own, and name that with {key}_file"
+    if len(tables) > 1 and key in _table_at(tables[:1]).model_fields:
+        return f"move it below [{tables[0]}]"
+    if tables and key in Keys.model_fields:
         return "move it above the first [table]"
-    if (table, key) == ("ldap", "password"):
-        return "keep the password in a file of its own, and name that with password_file"
     if homes := [f"[{name}]" for name, other in TABLES.items() if key in other.model_fields]:
         return f"move it below {' or '.join(homes)}"
     meant = nearest(key[:100], known)
     return f"did you mean {meant}?" if meant else f"use {', '.join(known)}"
 
 
-def _lines_of_keys(text: str) -> dict[tuple[str | int, ...], int]:
+def _table_at(place: Sequence[str]) -> type[Table]:
+    table: type[Table] = Keys
+    keys = iter(place)
+    for key in keys:
+        kind = table.model_fields[key].annotation
+        if get_origin(kind) is dict:
+            next(keys)  # A name that the user chose.
+        options: tuple[Any, ...] = get_args(kind) or (kind,)
+        table = next(one for one in options if issubclass(one, Table))
+    return table
+
+
+def _line(lines: Mapping[_Place, int], place: _Place) -> int | None:
+    """For a key that is missing, that of its table."""
+    return lines.get(place) or (_line(lines, place[:-1]) if place else None)
+
+
+def _lines_of_keys(text: str) -> dict[_Place, int]:
     """tomllib keeps no positions, so each statement of the valid text is parsed by itself."""
-    lines: dict[tuple[str | int, ...], int] = {}
+    lines: dict[_Place, int] = {}
     table: _Place = ()
     line = 1
     for statement in _statements(text):
@@ -109,5 +140,5 @@ def _statements(text: str) -> Iterator[str]:
 def _places(table: dict[str, Any], within: _Place) -> Iterator[_Place]:
     for key, value in table.items():
         yield (*within, key)
-        if isinstance(value, dict) and not within:
-            yield from _places(value, (key,))
+        if isinstance(value, dict) and len(within) + 1 < _DEEPEST:
+            yield from _places(value, (*within, key))

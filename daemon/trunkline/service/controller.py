@@ -11,17 +11,22 @@ from queue import SimpleQueue
 from trunkline.errors import InputError, nearest
 from trunkline.formats.atomic import check_writable, write_atomically
 from trunkline.model.units import quoted
+from trunkline.monitoring.monitor import Monitor
 from trunkline.policy import Policy
 from trunkline.repository import open_repositories
 from trunkline.repository.feed import News, PolicyFeed
 from trunkline.schedule import Schedule
 from trunkline.service.config import Config
 from trunkline.service.custody import Custody
+from trunkline.service.demand_orders import DemandOrders, Redimension
 from trunkline.service.enforced_rules import EnforcedRules
 from trunkline.service.input_files import FileWatch
 from trunkline.service.journal import Journal, Trouble
+from trunkline.service.link_state import LinkState
+from trunkline.service.overlays import Forecast
 from trunkline.service.refusals import NotFound, Refused
-from trunkline.service.runs import Runs
+from trunkline.service.runs import SCHEDULE, Runs
+from trunkline.service.steering.pilot import Pilot
 from trunkline.service.store import files
 from trunkline.service.store.database import StorageError
 from trunkline.service.store.decisions import Decision, Kind
@@ -52,7 +57,14 @@ class Controller:
         self.config, self.journal, self._uptime = config, journal, uptime
         self.custody = Custody(journal, lambda: self.config)
         self.rules = EnforcedRules(journal)
-        self.runs = Runs(lambda: self.config, journal, self.custody, self.rules, notes)
+        self.pilot = Pilot(
+            config.monitoring, journal, self.custody, self.rules, self._redimension, uptime
+        )
+        self._links = LinkState(self.custody)
+        self._orders = DemandOrders(journal, self.custody, self._forecast)
+        self.runs = Runs(
+            lambda: self.config, journal, self.custody, self.rules, self._orders, notes
+        )
         with journal.database.reading() as connection:
             self.demands_uploaded = files.held(connection, "demands") is not None
         self._uploading = threading.Lock()
@@ -62,10 +74,15 @@ class Controller:
         self.schedule = self._new_schedule()
         self._watch()
         self._trigger(Trigger("start"))
+        if order := self._orders.redimension:
+            self._redimension(order)
 
     def step(self) -> None:
         """Does what is due. Raises InputError if the inputs give no plan and there is none."""
         self.custody.follow_clock()
+        with suppress(StorageError):  # The next report tries again.
+            if self._links.follow(self.pilot.monitor, self.journal.clock()):
+                self._trigger(Trigger("link", wait_s=_WAIT_AFTER_REQUEST_S, outdates=True))
         while not self._news.empty():
             self._hear(self._news.get())
         sources = self.config.sources
@@ -78,7 +95,7 @@ class Controller:
             else:
                 self._trigger(Trigger(name, wait_s=_WAIT_AFTER_CHANGE_S, outdates=True))
         if slot := self.schedule.take_due(self.journal.clock()):
-            self._trigger(Trigger("schedule", rule=slot.rule))
+            self._trigger(Trigger(SCHEDULE, rule=slot.rule))
         settling, unsaved = self._files.is_settling(unused), self._files.unsaved(unused)
         self.runs.step(self._uptime(), settling=settling, unsaved=unsaved)
         if self.rules.good is not self._scheduled_by:
@@ -90,6 +107,7 @@ class Controller:
             self.journal.probe()
 
     def reconfigure(self, config: Config) -> None:
+        monitor = Monitor(config.monitoring, self.journal.clock)
         before, feed, self.config = self.config, self._feed, config
         try:
             self._watch()
@@ -97,6 +115,7 @@ class Controller:
             self.config = before
             raise
         feed.stop.set()
+        self.pilot.reconfigure(monitor)
         self.journal.keep = config.keep_decisions
         self.schedule = self._new_schedule(self.schedule)
         self._trigger(Trigger("reload", wait_s=_WAIT_AFTER_CHANGE_S, outdates=True))
@@ -104,6 +123,7 @@ class Controller:
     def close(self) -> None:
         self._feed.stop.set()
         self.runs.stop()
+        self.pilot.monitor.close()
 
     def request_run(self, user: str) -> int:
         """Returns a ticket: the run has ended when `runs.last.ticket` is as high."""
@@ -124,12 +144,12 @@ class Controller:
         kept = view.waiting or view.current
         if kept is None:
             raise Refused("there is no plan yet, so the links are not known")
-        known = kept.plan.network.link_index.keys() | view.standing.links_down
+        known = kept.plan.network.link_index.keys() | view.standing.all_links_down
         for link in sorted(links - known):
             guess = nearest(link[:200], known)
             hint = f"did you mean {quoted(guess)}?" if guess else "a link id reads like 'A->B'"
             raise NotFound(f"the network has no link {quoted(link)}; {hint}")
-        decision = self.custody.set_links(user, links, up)
+        decision = self._links.mark(user, links, up, self.pilot.monitor, self.journal.clock())
         self._trigger(Trigger("link", user, wait_s=_WAIT_AFTER_REQUEST_S, outdates=True))
         return decision
 
@@ -159,6 +179,15 @@ class Controller:
     def _trigger(self, trigger: Trigger) -> int:
         return self.runs.triggers.add(trigger, self._uptime())
 
+    def _redimension(self, order: Redimension) -> None:
+        self._orders.redimension = order
+        self._trigger(Trigger("redimension", rule=order.rule))
+
+    def _forecast(self) -> Forecast | None:
+        percentile = self.config.monitoring.forecast_percentile
+        buckets = self.pilot.history.recent(self.journal.clock())
+        return Forecast(buckets, percentile) if buckets and percentile is not None else None
+
     def _watch(self) -> None:
         sources = self.config.sources
         stores = open_repositories(sources.policies, self.config.ldap)
@@ -172,9 +201,10 @@ class Controller:
             local = (error for error in news.outages if "://" not in (error.file or ""))
             if isinstance(fatal := news.rules or next(local, None), InputError):
                 raise fatal
+        kept = self.custody.view.current
         is_first, must_run = not self.rules.heard, True
         with suppress(StorageError):  # It has raised its alarm, and the run will try again.
-            must_run = self.rules.hear(news)
+            must_run = self.rules.hear(news, kept.plan.network if kept else None)
         if must_run and not is_first:
             self._trigger(Trigger("policy", wait_s=_WAIT_AFTER_CHANGE_S, outdates=True))
 

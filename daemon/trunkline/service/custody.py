@@ -1,7 +1,7 @@
 """Decides which plan is in force. Each change is on the disk before anyone can see it."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
@@ -44,7 +44,9 @@ class Custody:
         self._judge_plan()
         self.follow_clock()
 
-    def offer(self, new: KeptPlan, base: int | None, rule: str | None) -> Decision | None:
+    def offer(
+        self, new: KeptPlan, base: int | None, rule: str | None, remark: str
+    ) -> Decision | None:
         """Stores a plan, and applies it or lets it wait. None if `base` has left force."""
         with self.lock:
             current = self.view.current
@@ -55,7 +57,7 @@ class Custody:
                 number = plans.add(connection, new.record)
                 files.attach(connection, number, new.files)
                 new = replace(new, record=replace(new.record, id=number))
-                what = sentences.describe(new.record.figures)
+                what = f"{sentences.describe(new.record.figures)} {remark}".rstrip()
                 cause = ", ".join(new.record.triggers), rule, new.record.user, number
                 if why := self.why_wait(new):
                     decision = Decision(Kind.WAITING, f"Plan {number} waits {why}: {what}", *cause)
@@ -92,7 +94,7 @@ class Custody:
                     f"plan {standing.waiting} waits {self.why_wait(waiting)}; resume first"
                 )
             text = f"Applied plan {standing.waiting}: {sentences.describe(waiting.record.figures)}"
-            text += sentences.use_of_down_links(waiting.plan, standing.links_down)
+            text += sentences.use_of_down_links(waiting.plan, standing.all_links_down)
             decision = Decision(Kind.APPLIED, text, "approval", user=user, plan=standing.waiting)
             self._apply(change, waiting, decision)
         return decision
@@ -115,7 +117,7 @@ class Custody:
             text = f"Rolled back from plan {standing.plan} to plan {number}, held until resumed."
             if number == standing.plan:
                 text = f"Plan {number} is already in force, and is now held until resumed."
-            text += sentences.use_of_down_links(earlier.plan, standing.links_down)
+            text += sentences.use_of_down_links(earlier.plan, standing.all_links_down)
             decision = Decision(Kind.ROLLED_BACK, text, "request", user=user, plan=number)
             change.view = replace(change.view, standing=replace(standing, held=True))
             self._apply(change, earlier, decision)
@@ -152,14 +154,15 @@ class Custody:
                 self._apply(change, waiting, decision)
             return decision
 
-    def set_links(self, user: str, links: frozenset[str], up: bool) -> Decision:
-        text = f"Marked {', '.join(sorted(links))} as {'up' if up else 'down'}."
-        decision = Decision(Kind.LINK, text, "request", user=user)
+    def set_links(
+        self, marked: frozenset[str], reported: frozenset[str], decisions: Sequence[Decision]
+    ) -> None:
         with self._changing() as change:
-            standing = change.view.standing
-            down = standing.links_down - links if up else standing.links_down | links
-            change.stand(replace(standing, links_down=down), decision)
-        return decision
+            standing = replace(
+                change.view.standing, links_down=marked, links_reported_down=reported
+            )
+            change.view = replace(change.view, standing=standing)
+            change.transaction.decisions.extend(decisions)
 
     def follow_clock(self) -> None:
         """Puts the configuration for the present time in force."""

@@ -1,6 +1,7 @@
 """The daemon's life: start, reload and stop."""
 
 import os
+import sys
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -26,8 +27,10 @@ from trunkline.service.store.decisions import Decision, Kind
 from trunkline.service.store.lock import owning
 from trunkline.service.webhook import Webhook
 
-_WARNINGS = (Kind.WAITING, Kind.ROLLED_BACK, Kind.PAUSED)
+_WARNINGS = (Kind.WAITING, Kind.ROLLED_BACK, Kind.PAUSED, Kind.ALERT)
 _ERRORS = (Kind.FAILED, Kind.ALARM)
+# A request takes the interpreter's lock many times, and each may wait this long for a busy thread.
+_TURN_S = 0.001
 _NOT_FOR_WORKERS = (*systemd.VARIABLES, "TRUNKLINE_LDAP_PASSWORD")
 
 
@@ -50,7 +53,8 @@ def serve(config_file: Path, listen: Address | None, log: Logger) -> None:
         journal.note(Decision(Kind.STARTED, f"Started Trunkline {__version__}."))
         controller = stack.enter_context(closing(Controller(config, journal, log.info)))
         metrics = Metrics(controller, webhook)
-        with closing(Front(controller, metrics.render, log)) as front:
+        sys.setswitchinterval(_TURN_S)
+        with controller.pilot.stepping(), closing(Front(controller, metrics.render, log)) as front:
             front.refresh()
             notifier.ready()
             loop = Loop(controller, signals, notifier, metrics.stepped, log)

@@ -1,5 +1,7 @@
 """Reads all that the daemon would read, without solving and without touching its state."""
 
+from trunkline.formats.source import some_of
+from trunkline.model.units import quoted
 from trunkline.policy import Policy
 from trunkline.repository import open_repositories
 from trunkline.repository.content import enforced_sources
@@ -27,5 +29,10 @@ def check_site(config: Config, notes: Notes) -> Policy:
         known_bases=frozenset(),
         now=system_clock(),
     )
-    task.check(notes)
+    network, snmp = task.check(notes), config.monitoring.snmp
+    for node, router in snmp.routers.items() if snmp else ():
+        unknown = [] if node in network.node_index else [f"node {quoted(node)}"]
+        unknown += [f"link {quoted(x)}" for x in router.interfaces if x not in network.link_index]
+        if unknown:
+            notes(f"[monitoring.snmp.routers] names what the network lacks: {some_of(unknown)}")
     return policy

@@ -3,7 +3,9 @@
 import json
 
 from trunkline.errors import InputError
+from trunkline.model.network import Network
 from trunkline.model.wording import counted
+from trunkline.policy.compiler import for_network
 from trunkline.policy.fingerprints import fingerprints
 from trunkline.policy.vocabulary import Consumer
 from trunkline.repository.feed import News, Rules
@@ -43,7 +45,7 @@ class EnforcedRules:
             except InputError as error:
                 journal.raise_alarm(Trouble.POLICY, f"The cached policy cannot be used: {error}")
 
-    def hear(self, news: News) -> bool:
+    def hear(self, news: News, network: Network | None) -> bool:
         """Returns whether dimensioning must run."""
         journal, first, self.heard = self._journal, not self.heard, True
         if news.outages:
@@ -57,7 +59,8 @@ class EnforcedRules:
             self.refuse(str(rules))
             return first or was_trying  # A run under way must not apply the dropped candidate.
         if rules is not None and rules is not self.candidate:
-            if self.good is None or Consumer.DIMENSIONING in _concerned(self.good, rules):
+            replans = self.good is None or Consumer.DIMENSIONING in _concerned(self.good, rules)
+            if replans or not _suits(rules, network):
                 self.candidate = rules
                 return True
             was_trying, self.candidate = self.candidate is not None, rules
@@ -96,6 +99,16 @@ class EnforcedRules:
     @property
     def _kept(self) -> str:
         return "The last good policy stays in force" if self.good else "No policy is in force"
+
+
+def _suits(rules: Rules, network: Network | None) -> bool:
+    """If not, a run says why, and each later one tries again on the network as it is then."""
+    try:
+        if network:
+            for_network(rules.policy, network)
+    except InputError:
+        return False
+    return True
 
 
 def _concerned(old: Rules, new: Rules) -> list[Consumer]:

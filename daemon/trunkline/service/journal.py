@@ -28,6 +28,8 @@ class Trouble(StrEnum):
     STORAGE = "storage"
     PLAN_FILE = "plan-file"
     CONFIG = "config"
+    MONITORING = "monitoring"
+    CONTROL = "control"
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ from trunkline.model.network import Network
 from trunkline.model.plan import Outcome, PeriodPlan
 from trunkline.service.controller import Controller
 from trunkline.service.journal import Trouble
+from trunkline.service.monitoring_metrics import monitoring_metrics
 from trunkline.service.runs import Report
 from trunkline.service.store.decisions import Kind
 from trunkline.service.webhook import Webhook
@@ -60,12 +61,16 @@ class Metrics(Collector):
 
     def collect(self) -> Iterator[Metric]:
         yield from self._daemon()
+        now = self._controller.journal.clock()
+        yield from monitoring_metrics(self._controller.pilot, now, MAX_LINK_SERIES)
         view = self._controller.custody.view
         yield _gauge("plan_id", "The plan in force, or 0 without one.", view.standing.plan or 0)
         yield _gauge("plan_waiting", "Whether a newer plan waits.", view.waiting is not None)
         yield _gauge("paused", "Whether changes are paused.", view.standing.paused)
         yield _gauge("held", "Whether a plan is held after a rollback.", view.standing.held)
-        yield _gauge("links_down", "Links marked as down.", len(view.standing.links_down))
+        yield _gauge(
+            "links_down", "Links marked or reported as down.", len(view.standing.all_links_down)
+        )
         if view.current:
             yield _time(
                 "plan_made", "When the plan in force was made.", view.current.record.made_at

@@ -8,6 +8,7 @@ from trunkline.service.custody import Custody
 from trunkline.service.enforced_rules import EnforcedRules, as_file
 from trunkline.service.journal import Journal
 from trunkline.service.kept_plan import KeptPlan
+from trunkline.service.overlays import Overlays
 from trunkline.service.planning_task import Result
 from trunkline.service.store.decisions import Decision, Kind
 from trunkline.service.store.plans import PlanRecord
@@ -25,6 +26,7 @@ class Running:
     fallback: Rules | None
     worker: Worker[Result]
     is_restart: bool
+    overlays: Overlays
 
 
 @dataclass(frozen=True)
@@ -54,9 +56,10 @@ class Outcomes:
             rules.revision,
             made.links_down,
             made.figures,
+            made.demands,
         )
         new = KeptPlan(record, made.plan, made.files | {"policy": as_file(rules)})
-        return self.custody.offer(new, run.base, batch.rule)
+        return self.custody.offer(new, run.base, batch.rule, made.remark)
 
     def of_failure(self, batch: Batch, error: Exception) -> Decision:
         number = self.custody.view.standing.plan

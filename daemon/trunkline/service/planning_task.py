@@ -4,7 +4,7 @@ import hashlib
 import json
 import tempfile
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -18,13 +18,15 @@ from trunkline.model.network import Network
 from trunkline.model.plan import Plan
 from trunkline.planning import make_plan
 from trunkline.policy import Policy
+from trunkline.policy.compiler import for_network
 from trunkline.policy.diagnostics import PolicyError
 from trunkline.policy.fingerprints import fingerprints
 from trunkline.policy.vocabulary import Consumer
 from trunkline.service.figures import figures_of
 from trunkline.service.input_files import read_whole
+from trunkline.service.overlays import Overlays
 from trunkline.service.store.files import Role, StoredFile
-from trunkline.service.store.plans import Figures
+from trunkline.service.store.plans import DemandSource, Figures
 from trunkline.service.workers import Notes
 from trunkline.sources import Sources
 
@@ -43,6 +45,8 @@ class Made:
     """The plan file, and the network and demands that it was made from."""
     figures: Figures
     links_down: tuple[str, ...]
+    demands: DemandSource
+    remark: str
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,7 @@ class PlanningTask:
     """Those behind the plan in force."""
     known_bases: frozenset[str]
     now: datetime
+    overlays: Overlays = field(default_factory=Overlays)
 
     def __call__(self, notes: Notes) -> Result:
         inputs = self.read(notes)
@@ -76,10 +81,11 @@ class PlanningTask:
                 raise
             return replace(self._plan(inputs, self.fallback, notes), refusal=str(error))
 
-    def check(self, notes: Notes) -> None:
+    def check(self, notes: Notes) -> Network:
         """Raises what a run would raise, without solving."""
         inputs = self.read(notes)
         configure(inputs.network, inputs.demands, self.policy)
+        return inputs.network
 
     def read(self, notes: Notes) -> Inputs:
         """The files that are kept are exactly those that were parsed."""
@@ -105,29 +111,32 @@ class PlanningTask:
     def _plan(self, inputs: Inputs, policy: Policy, notes: Notes) -> Result:
         # A link may have left the network while it was down.
         down = tuple(sorted(self.links_down & inputs.network.link_index.keys()))
+        used = self.overlays.apply(inputs.network, inputs.demands, policy)
         facts = [
             __version__,
             [file.digest for file in inputs.files.values()],
             self.sources.default_capacity_mbps,
             fingerprints(policy)[Consumer.DIMENSIONING],
             down,
+            used.files["used-demands"].digest if used.files else None,
         ]
         basis = hashlib.sha256(json.dumps(facts).encode()).hexdigest()
         if basis in self.known_bases:
+            for_network(policy, inputs.network)  # Rules of other consumers may not suit it.
             return Result(basis, None, None)
         plan = make_plan(
             inputs.network,
-            inputs.demands,
+            used.demands,
             policy,
             failed_links=down,
             in_force=self.in_force,
             not_before=self.now,
             notes=notes,
         )
-        files = dict(inputs.files)
+        files = inputs.files | used.files
         files["plan"] = StoredFile.of("plan.json", plan_chunks(plan))
         figures = figures_of(plan, self.in_force, self.now)
-        return Result(basis, Made(plan, files, figures, down), None)
+        return Result(basis, Made(plan, files, figures, down, used.source, used.remark), None)
 
 
 def _parse(sources: Sources, upload: StoredFile | None, notes: Notes) -> tuple[Network, Demands]:

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from trunkline.errors import InputError
+from trunkline.monitoring.monitor import Monitor
 from trunkline.service.api.listener import tls_context
 from trunkline.service.config import Config
 from trunkline.service.config_file import all_of
@@ -15,7 +16,7 @@ from trunkline.service.webhook import trusting, url_of
 def check_secrets(config: Config) -> None:
     """Reads the keys, certificates and passwords, and connects to nothing."""
     api, webhook = config.api, config.webhook
-    checks: list[Callable[[], object]] = []
+    checks: list[Callable[[], object]] = [partial(Monitor, config.monitoring)]
     if api.certificate:
         checks.append(partial(tls_context, api.certificate, api.key))
     if any("://" in place for place in config.sources.policies):

@@ -10,6 +10,7 @@ from trunkline.policy import Policy
 from trunkline.repository.feed import Rules
 from trunkline.service.config import Config
 from trunkline.service.custody import Custody
+from trunkline.service.demand_orders import DemandOrders
 from trunkline.service.enforced_rules import EnforcedRules
 from trunkline.service.journal import Journal, Trouble
 from trunkline.service.outcomes import Outcomes, Running
@@ -22,7 +23,8 @@ from trunkline.service.workers import Notes, Worker, WorkerFailed
 
 LONGEST_RUN_S = 3600.0
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 5.0, 300.0
-_RETRY = "retry"
+_RETRY, SCHEDULE = "retry", "schedule"
+_INPUTS = ("network", "demands")
 
 
 @dataclass(frozen=True)
@@ -45,11 +47,13 @@ class Runs:
         journal: Journal,
         custody: Custody,
         rules: EnforcedRules,
+        orders: DemandOrders,
         notes: Notes,
     ) -> None:
         self._config, self._journal, self._custody, self._rules = config, journal, custody, rules
         self._say, self._notes, self._earlier_notes = notes, set[str](), set[str]()
         self._retry_s, self._retry_at_s = _FIRST_RETRY_S, math.inf
+        self._orders = orders
         self._outcomes = Outcomes(journal, custody, rules)
         self.triggers = Triggers()
         self.lacks_storage = False
@@ -82,6 +86,7 @@ class Runs:
                 return
             running.worker.cancel()
         batch = self.triggers.take(running.batch if running else None)
+        self._orders.scheduled |= SCHEDULE in batch.names
         if unsaved:
             self._give_up(batch, unsaved, uptime_s)
         else:
@@ -102,11 +107,12 @@ class Runs:
             upload,
             policy,
             fallback=None,
-            links_down=view.standing.links_down,
+            links_down=view.standing.all_links_down,
             in_force=view.current.plan if view.current else None,
-            earlier_files={role: file for role, file in earlier.items() if role != "plan"},
+            earlier_files={role: file for role, file in earlier.items() if role in _INPUTS},
             known_bases=frozenset(),
             now=self._journal.clock(),
+            overlays=self._orders.in_use(),
         )
 
     def _is_outdated(self) -> bool:
@@ -123,11 +129,14 @@ class Runs:
         except StorageError as error:
             self._give_up(batch, error, uptime_s)
             return
-        task = replace(task, fallback=fallback.policy if fallback else None, known_bases=known)
+        older, overlays = fallback.policy if fallback else None, self._orders.owed()
+        task = replace(task, fallback=older, known_bases=known, overlays=overlays)
         self._earlier_notes, self._notes = self._notes, set()
         worker = Worker(task, LONGEST_RUN_S, self._note)
         base, restart = view.standing.plan, self.running is not None
-        self.running = Running(batch, task.now, uptime_s, base, rules, fallback, worker, restart)
+        self.running = Running(
+            batch, task.now, uptime_s, base, rules, fallback, worker, restart, overlays
+        )
 
     def _note(self, text: str) -> None:
         self._notes.add(text)
@@ -145,6 +154,8 @@ class Runs:
             decision = self._failure(run.batch, error, uptime_s)
         else:
             self._retry_s, self._retry_at_s, self.lacks_storage = _FIRST_RETRY_S, math.inf, False
+            if decision:
+                self._orders.settle(run.overlays)
             self._journal.clear_alarm(Trouble.RUN, "Dimensioning works again.")
         finally:
             self.running = None

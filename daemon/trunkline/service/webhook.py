@@ -1,4 +1,4 @@
-"""Posts alarms, their clearing and plans that wait to a URL, from a thread of its own."""
+"""Posts alarms, their clearing, alerts and plans that wait to a URL, from a thread of its own."""
 
 import http.client
 import json
@@ -15,16 +15,21 @@ from urllib.parse import urlsplit
 
 from trunkline import __version__
 from trunkline.errors import InputError
+from trunkline.formats.settings import checked_url
 from trunkline.formats.text import read_text
 from trunkline.service.config import WebhookSettings
-from trunkline.service.config_values import checked_url
 from trunkline.service.logs import Logger
 from trunkline.service.store.decisions import Decision, Kind
 
 FORMAT = 1
 WAITING_ALERTS = 100
 
-_HEADINGS: dict[str, str] = {Kind.ALARM: "alarm", Kind.CLEARED: "all clear", Kind.WAITING: "notice"}
+_HEADINGS: dict[str, str] = {
+    Kind.ALARM: "alarm",
+    Kind.CLEARED: "all clear",
+    Kind.WAITING: "notice",
+    Kind.ALERT: "alert",
+}
 _TIMEOUT_S, _LAST_WORDS_S = 10.0, 1.0
 _PAUSES_S = (1, 5, 15, 60, 120)
 _WORTH_REPEATING = (408, 429, *range(500, 600))
@@ -130,7 +135,8 @@ def _alert(time: datetime, decision: Decision) -> bytes:
         "time": time.strftime("%Y-%m-%dT%H:%M:%SZ"),
         "host": host,
         "kind": decision.kind,
-        "about": None if decision.kind == Kind.WAITING else decision.trigger,
+        "about": decision.trigger if decision.kind in (Kind.ALARM, Kind.CLEARED) else None,
+        "rule": decision.rule,
         "plan": decision.plan,
         "message": message,
         "text": f"Trunkline on {host}, {_HEADINGS[decision.kind]}: {message}".translate(_AS_TEXT),

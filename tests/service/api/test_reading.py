@@ -64,6 +64,10 @@ def some_filters(data, **choices):
 def assert_page(europe, path, period, filters, expected):
     page = europe.get(f"{path}?{urlencode(filters | {'configuration': period['name']})}")
     assert page["total"] == len(expected)
+    for item in page["items"]:  # What a plan file does not have.
+        for one in item, *item.get("classes", {}).values():
+            assert one.pop("measured_mbps", None) is one.pop("measured_utilization", None) is None
+            one.pop("scheduler", None)
     assert page["items"] == expected[filters.get("offset", 0) :][: filters.get("limit", 100)]
 
 
@@ -85,7 +89,9 @@ def test_lsps_are_those_of_the_plan_file(europe, periods, data):
         limit=[1, 1000],
     )
     lsps = [
-        lsp | {key: trunk[key] for key in ("from", "to", "class")}
+        lsp
+        | {key: trunk[key] for key in ("from", "to", "class")}
+        | {"share": pytest.approx(lsp["bandwidth_mbps"] / trunk["target_mbps"])}
         for trunk in period["trunks"]
         for lsp in trunk["lsps"]
     ]

@@ -41,6 +41,9 @@ def _facts(status: _Json) -> Iterator[tuple[str, str]]:
         yield "Policy", status["policy_revision"]
     if status["demands_uploaded"]:
         yield "Demands", "uploaded, in place of the configured ones"
+    if plan and plan["demands"] != "configured":
+        yield "Planned for", f"the {plan['demands']} demand"
+    yield from _monitoring(status["monitoring"])
     if last := status["last_run"]:
         took = f"{last['decision']['kind']} after {last['duration_s']:.1f} s"
         yield "Last run", f"{local_time(last['ended_at'])}, {took} ({last['decision']['trigger']})"
@@ -48,6 +51,23 @@ def _facts(status: _Json) -> Iterator[tuple[str, str]]:
         yield "Running", f"since {local_time(run['started_at'])} ({', '.join(run['triggers'])})"
     rule = status["next_run"]["rule"]
     yield "Next run", local_time(status["next_run"]["time"]) + (f" (rule {rule})" if rule else "")
+
+
+def _monitoring(figures: _Json) -> Iterator[tuple[str, str]]:
+    parts = []
+    if figures["lacks_measurements"]:
+        parts.append("nothing yet, so the rules that react to load are idle")
+    if link := figures["busiest_link"]:
+        highest, links = format_percent(figures["max_utilization"]), figures["links_measured"]
+        parts.append(f"{counted(links, 'link')}, highest utilization {highest} on {link}")
+    if stale := figures["stale_readings"]:
+        parts.append(counted(stale, "stale reading"))
+    if parts:
+        yield "Measured", "; ".join(parts)
+    if sources := figures["sources"]:
+        yield "Sources", ", ".join(f"{count:,} {state}" for state, count in sources.items())
+    if actions := [counted(count, kind) for kind, count in figures["actions"].items() if count]:
+        yield "Reactions", f"{', '.join(actions)} since the start"
 
 
 def _figures(figures: _Json) -> str:
@@ -77,8 +97,9 @@ def _concerns(status: _Json) -> Iterator[str]:
             steps.append(f"`trunkline approve {number}`")
         if steps:
             yield f"  Next: {', then '.join(steps)}."
-    if down := status["links_down"]:
-        more = f" and {len(down) - _MOST_LINKS:,} more" if len(down) > _MOST_LINKS else ""
-        yield f"Marked as down: {', '.join(down[:_MOST_LINKS])}{more}."
+    for how, key in ("Marked", "links_down"), ("Reported", "links_reported_down"):
+        if down := status[key]:
+            more = f" and {len(down) - _MOST_LINKS:,} more" if len(down) > _MOST_LINKS else ""
+            yield f"{how} as down: {', '.join(down[:_MOST_LINKS])}{more}."
     for alarm in status["alarms"]:
         yield f"Since {local_time(alarm['since'])}: {alarm['text']}"

@@ -25,7 +25,7 @@ class SnmpPoller:
         """Raises InputError for a bad secret file."""
         self._interval_s, self._hub, self._clock = interval_s, hub, clock
         self._routers = {node: settings.router(node) for node in settings.routers}
-        self._credentials = {node: Credentials.read(one) for node, one in self._routers.items()}
+        self.credentials = {node: Credentials.read(one) for node, one in self._routers.items()}
         for name in map(_source_name, self._routers):
             hub.report(Health(name, State.WAITING, f"{name}: not asked yet.", clock()))
 
@@ -33,10 +33,10 @@ class SnmpPoller:
         asyncio.run(self._poll_all(stop))
 
     async def _poll_all(self, stop: threading.Event) -> None:
-        engines = {one: Engine(one) for one in set(self._credentials.values())}
+        engines = {one: Engine(one) for one in set(self.credentials.values())}
         tasks = []
         for place, (node, settings) in enumerate(self._routers.items()):
-            session = Session(engines[self._credentials[node]], settings)
+            session = Session(engines[self.credentials[node]], settings)
             router = Router(node, settings, session, self._hub.snapshot.lifetime_s, self._clock)
             delay_s = place * _STAGGER_S % self._interval_s
             tasks.append(asyncio.create_task(self._keep_polling(router, delay_s)))

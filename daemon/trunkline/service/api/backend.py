@@ -19,6 +19,8 @@ class Backend:
         self.comparisons = Lane("comparison", queue=8)
         self.checks = Lane("check", queue=4)
         self.uploads = Lane("change of the demands", queue=4)
+        self.pushes = Lane("large push", queue=4)
+        self.forecasts = Lane("forecast", queue=2)
         self.what_ifs = Lane("what-if", queue=0, limit_s=LONGEST_RUN_S)
 
 

@@ -10,14 +10,21 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from trunkline.monitoring.pushed import MAX_BODY_BYTES
 from trunkline.service.api.keyring import Keyring
 from trunkline.service.api.problems import problem
 from trunkline.service.logs import Logger
 
 PREFIX = "/api/v1"
 
+_PUSH_ROUTE = "/measurements"
 _BODY_MIB = 1
-_LARGER_BODY_MIB = {"/demands": 32, "/what-if": 32, "/policies/check": 8}
+_LARGER_BODY_MIB = {
+    "/demands": 32,
+    "/what-if": 32,
+    "/policies/check": 8,
+    _PUSH_ROUTE: MAX_BODY_BYTES // 2**20,
+}
 _BODY_WITHIN_S = 120
 
 
@@ -61,8 +68,10 @@ class Gate:
             advice = "send a valid one as Authorization: Bearer TOKEN"
             raise HTTPException(401, f"{why}; {advice}", {"WWW-Authenticate": "Bearer"})
         only_reads = scope["method"] in ("GET", "HEAD") and not route.startswith("/tokens")
-        if token.role != "admin" and not only_reads:
-            raise HTTPException(403, f"the token {token.name} may only read; use an admin token")
+        pushes = (scope["method"], route) == ("POST", _PUSH_ROUTE)
+        if not {"admin": True, "read": only_reads, "push": pushes}.get(token.role):
+            message = f"the token {token.name} may only {token.role}; use an admin token"
+            raise HTTPException(403, message)
         return token.name
 
 

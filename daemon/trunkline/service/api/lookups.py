@@ -12,6 +12,7 @@ from trunkline.service.api.backend import Backend
 from trunkline.service.api.shapes import Choice
 from trunkline.service.kept_plan import KeptPlan
 from trunkline.service.refusals import NotFound
+from trunkline.service.steering.live import Live
 from trunkline.service.store import files, plans
 from trunkline.service.store.files import Role, StoredFile
 from trunkline.service.store.plans import PlanRecord
@@ -61,3 +62,11 @@ def stored_file(daemon: Backend, number: int, role: Role) -> StoredFile:
         stored_record(daemon, number)
         raise NotFound(f"plan {number} has no {role} file")
     return file
+
+
+def live_for(daemon: Backend, configuration: PeriodPlan) -> Live | None:
+    """None unless the configuration is in force."""
+    if configuration is not daemon.controller.custody.view.configuration:
+        return None
+    live = daemon.controller.pilot.live()
+    return live if live and live.configuration is configuration else None

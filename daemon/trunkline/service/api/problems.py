@@ -16,7 +16,7 @@ from trunkline.service.workers import WorkerFailed
 _KINDS = {
     400: ("malformed", "The body cannot be parsed."),
     401: ("unauthorized", "The token is missing or unknown."),
-    403: ("forbidden", "This needs an admin token."),
+    403: ("forbidden", "The token's role does not allow this."),
     404: ("not-found", "Something that the request names does not exist."),
     405: ("wrong-method", "The route does not take this method."),
     408: ("timeout", "The body arrived too slowly."),

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from trunkline.service.store.plans import DemandSource, PlanRecord
 from trunkline.service.store.plans import Figures as StoredFigures
-from trunkline.service.store.plans import PlanRecord
 
 LARGEST_NUMBER = 2**53 - 1
 
@@ -97,6 +97,7 @@ class PlanSummary(Outcome):
     user: str | None
     policy_revision: str
     links_down: list[str]
+    demands: DemandSource = Field(description="Which rates it was made for.")
 
     @staticmethod
     def of(record: PlanRecord) -> "PlanSummary":

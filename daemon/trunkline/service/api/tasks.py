@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 
 import orjson
 
+from trunkline.formats.demands_csv import demands_csv_bytes
 from trunkline.formats.difference_json import difference_json
 from trunkline.formats.inputs import read_network
 from trunkline.formats.plan_reader import parse_plan
@@ -14,6 +15,7 @@ from trunkline.planning import make_plan
 from trunkline.policy import parse_policy
 from trunkline.policy.analysis.review import review_policy
 from trunkline.service.figures import figures_of
+from trunkline.service.overlays import Forecast, Overlays
 from trunkline.service.planning_task import PlanningTask
 from trunkline.service.store.files import StoredFile
 from trunkline.service.workers import Notes
@@ -56,7 +58,8 @@ class Supposing:
         text = self.policy_text
         policy = run.policy if text is None else parse_policy(text, _POLICY_NAME)
         inputs = run.read(said.append)
-        rows = inputs.demands.rows
+        demands = run.overlays.apply(inputs.network, inputs.demands, policy).demands
+        rows = demands.rows
         scaled = replace(
             rows,
             bandwidth_mbps=rows.bandwidth_mbps * self.scale,
@@ -65,7 +68,7 @@ class Supposing:
         down = run.links_down & inputs.network.link_index.keys()
         plan = make_plan(
             inputs.network,
-            replace(inputs.demands, rows=scaled),
+            replace(demands, rows=scaled),
             policy,
             failed_links=sorted(down | self.failed_links),
             in_force=self.in_force,
@@ -106,6 +109,20 @@ class Reviewing:
             for one in errors_first[:_MOST_DIAGNOSTICS]
         ]
         return orjson.dumps({"valid": not review.errors, "diagnostics": diagnostics})
+
+
+@dataclass(frozen=True)
+class Forecasting:
+    run: PlanningTask
+    forecast: Forecast
+
+    def __call__(self, notes: Notes) -> StoredFile:
+        _give_way()
+        inputs = self.run.read(notes)
+        used = Overlays(forecast=self.forecast).apply(
+            inputs.network, inputs.demands, self.run.policy
+        )
+        return StoredFile.of("forecast.csv", [demands_csv_bytes(inputs.network, used.demands)])
 
 
 def _give_way() -> None:

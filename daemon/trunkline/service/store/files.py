@@ -9,7 +9,9 @@ from dataclasses import dataclass, field
 from io import BytesIO
 from typing import Literal
 
-Role = Literal["plan", "network", "demands", "policy"]
+PublicRole = Literal["plan", "network", "demands", "used-demands", "policy"]
+Role = PublicRole | Literal["overlay"]
+HeldRole = Literal["policy", "demands", "reacting-policy", "redimension"]
 
 _FASTEST, _GZIP_HEADER, _CHUNK_BYTES = 1, 31, 2**20
 
@@ -52,8 +54,8 @@ def file_of(connection: sqlite3.Connection, plan: int, role: Role) -> StoredFile
     return StoredFile(*row) if row else None
 
 
-def hold(connection: sqlite3.Connection, role: Role, file: StoredFile | None) -> None:
-    """Keeps an input that belongs to no plan: the last good policy, or uploaded demands."""
+def hold(connection: sqlite3.Connection, role: HeldRole, file: StoredFile | None) -> None:
+    """Keeps an input that belongs to no plan, such as the last good policy."""
     connection.execute("DELETE FROM held_files WHERE role = ?", (role,))
     if file is not None:
         _add_blob(connection, file)
@@ -62,7 +64,7 @@ def hold(connection: sqlite3.Connection, role: Role, file: StoredFile | None) ->
     drop_unused(connection)
 
 
-def held(connection: sqlite3.Connection, role: Role) -> StoredFile | None:
+def held(connection: sqlite3.Connection, role: HeldRole) -> StoredFile | None:
     query = "SELECT name, digest, content FROM held_files JOIN blobs USING (digest) WHERE role = ?"
     row = connection.execute(query, (role,)).fetchone()
     return StoredFile(*row) if row else None

@@ -4,11 +4,14 @@ import json
 import sqlite3
 from dataclasses import asdict, dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, Literal
 
 from trunkline.service.store.files import drop_unused
 
-_COLUMNS = "made_at, triggers, user, basis, policy_revision, links_down, figures"
+DemandSource = Literal["configured", "forecast", "measured"]
+
+_COLUMNS = "made_at, triggers, user, basis, policy_revision, links_down, figures, demands"
+_LINK_SETS = ("links_down", "links_reported_down")
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class PlanRecord:
     policy_revision: str
     links_down: tuple[str, ...]
     figures: Figures
+    demands: DemandSource = "configured"
     applied_at: datetime | None = None
     """When it first came into force."""
     replaced: int | None = None
@@ -54,6 +58,13 @@ class Standing:
     paused: bool = False
     held: bool = False
     links_down: frozenset[str] = frozenset()
+    """As operators have marked them."""
+    links_reported_down: frozenset[str] = frozenset()
+    """As monitoring last reported them."""
+
+    @property
+    def all_links_down(self) -> frozenset[str]:
+        return self.links_down | self.links_reported_down
 
 
 def add(connection: sqlite3.Connection, record: PlanRecord) -> int:
@@ -66,8 +77,11 @@ def add(connection: sqlite3.Connection, record: PlanRecord) -> int:
         record.policy_revision,
         json.dumps(record.links_down),
         json.dumps(asdict(record.figures)),
+        record.demands,
     )
-    cursor = connection.execute(f"INSERT INTO plans ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?)", row)
+    cursor = connection.execute(
+        f"INSERT INTO plans ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row
+    )
     return cursor.lastrowid or 0
 
 
@@ -102,18 +116,19 @@ def prune(connection: sqlite3.Connection, keep: int) -> None:
 
 
 def read_standing(connection: sqlite3.Connection) -> Standing:
-    query = "SELECT plan, waiting, configuration, paused, held, links_down FROM standing"
-    plan, waiting, configuration, paused, held, down = connection.execute(query).fetchone()
-    return Standing(
-        plan, waiting, configuration, bool(paused), bool(held), frozenset(json.loads(down))
-    )
+    query = f"SELECT plan, waiting, configuration, paused, held, {', '.join(_LINK_SETS)}"
+    row = connection.execute(f"{query} FROM standing").fetchone()
+    plan, waiting, configuration, paused, held, *down = row
+    marked, reported = (frozenset(json.loads(one)) for one in down)
+    return Standing(plan, waiting, configuration, bool(paused), bool(held), marked, reported)
 
 
 def write_standing(connection: sqlite3.Connection, standing: Standing) -> None:
     connection.execute(
         "UPDATE standing SET plan = :plan, waiting = :waiting, configuration = :configuration,"
-        " paused = :paused, held = :held, links_down = :links_down",
-        asdict(standing) | {"links_down": json.dumps(sorted(standing.links_down))},
+        " paused = :paused, held = :held, links_down = :links_down,"
+        " links_reported_down = :links_reported_down",
+        asdict(standing) | {key: json.dumps(sorted(getattr(standing, key))) for key in _LINK_SETS},
     )
 
 
@@ -123,7 +138,9 @@ def _select(connection: sqlite3.Connection, clause: str, *values: int) -> list[P
 
 
 def _record(row: tuple[Any, ...]) -> PlanRecord:
-    number, made_at, triggers, user, basis, revision, down, figures, applied_at, replaced = row
+    number, made_at, triggers, user, basis, revision, down, figures, demands, applied, replaced = (
+        row
+    )
     return PlanRecord(
         number,
         datetime.fromisoformat(made_at),
@@ -133,6 +150,7 @@ def _record(row: tuple[Any, ...]) -> PlanRecord:
         revision,
         tuple(json.loads(down)),
         Figures(**json.loads(figures)),
-        applied_at and datetime.fromisoformat(applied_at),
+        demands,
+        applied and datetime.fromisoformat(applied),
         replaced,
     )

@@ -16,6 +16,7 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             policy_revision TEXT NOT NULL,
             links_down TEXT NOT NULL,
             figures TEXT NOT NULL,
+            demands TEXT NOT NULL,
             applied_at TEXT,
             replaced INTEGER
         )""",
@@ -38,9 +39,10 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             configuration TEXT,
             paused INTEGER NOT NULL,
             held INTEGER NOT NULL,
-            links_down TEXT NOT NULL
+            links_down TEXT NOT NULL,
+            links_reported_down TEXT NOT NULL
         )""",
-        "INSERT INTO standing VALUES (1, NULL, NULL, NULL, 0, 0, '[]')",
+        "INSERT INTO standing VALUES (1, NULL, NULL, NULL, 0, 0, '[]', '[]')",
         """CREATE TABLE decisions (
             id INTEGER PRIMARY KEY AUTOINCREMENT,
             time TEXT NOT NULL,
@@ -51,6 +53,12 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             user TEXT,
             plan INTEGER
         )""",
+        """CREATE TABLE controllers (
+            only INTEGER PRIMARY KEY CHECK (only = 1),
+            state BLOB NOT NULL,
+            has_measured INTEGER NOT NULL
+        )""",
+        "CREATE TABLE history (start_s INTEGER PRIMARY KEY, record BLOB NOT NULL)",
         """CREATE TABLE tokens (
             name TEXT PRIMARY KEY,
             role TEXT NOT NULL,

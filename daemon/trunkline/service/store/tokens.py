@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-Role = Literal["read", "admin"]
+Role = Literal["read", "push", "admin"]
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ _CSV_BODY = {"requestBody": {"required": True, "content": {_CSV: {"schema": {"ty
     responses=described("The file.", _CSV) | documented(404, 507),
 )
 def get_demands(request: Request, daemon: Daemon) -> Response:
-    """The demands that the next run will use."""
+    """The uploaded demands, or else the configured ones."""
     with daemon.database.reading() as connection:
         file = files.held(connection, "demands")
     if file is None:

@@ -10,9 +10,10 @@ from trunkline.model.arrays import Bools, Floats, Ints
 from trunkline.model.network import Network
 from trunkline.model.plan import PeriodPlan
 from trunkline.service.api.backend import Daemon, User
-from trunkline.service.api.lookups import chosen, named
+from trunkline.service.api.lookups import chosen, live_for, named
 from trunkline.service.api.problems import documented
 from trunkline.service.api.shapes import Body, Choice, ConfigurationPage, Decision, Name, Shape
+from trunkline.service.steering.live import Live
 
 router = APIRouter(tags=["links"])
 
@@ -33,13 +34,24 @@ class LinkFilter(Ends):
     id: Name | None = None
     up: bool | None = Field(None, description="False for links that are down or drained.")
     min_utilization: float = Field(0, ge=0)
-    sort: Literal["utilization"] | None = Field(None, description="Fullest first.")
+    sort: Literal["utilization", "measured_utilization"] | None = Field(
+        None, description="Fullest first."
+    )
+
+
+class Scheduler(Shape):
+    priority: int = Field(description="Who borrows idle capacity first. Zero is first.")
+    rate_mbps: float = Field(description="The class's allocation, which is guaranteed.")
+    ceiling_mbps: float
+    buffer_bytes: int
 
 
 class ClassShare(Shape):
     load_mbps: float
     min_mbps: float
     max_mbps: float
+    measured_mbps: float | None = Field(description="Measured, or derived from other rates.")
+    scheduler: Scheduler | None = Field(description="Null unless the configuration is in force.")
 
 
 class Link(Shape):
@@ -52,6 +64,8 @@ class Link(Shape):
     load_mbps: float
     baseline_load_mbps: float
     utilization: float
+    measured_mbps: float | None = Field(description="Null if unknown or stale.")
+    measured_utilization: float | None
     classes: dict[str, ClassShare]
 
 
@@ -81,9 +95,12 @@ def list_links(daemon: Daemon, wanted: Annotated[LinkFilter, Query()]) -> LinkPa
     if wanted.up is not None:
         matches &= period.links.up == wanted.up
     found = np.flatnonzero(matches)
-    if wanted.sort:
+    live = live_for(daemon, period)
+    if wanted.sort == "utilization":
         found = found[np.argsort(-shares[found], kind="stable")]
-    items = [_link(network, period, at, shares[at]) for at in found[wanted.window].tolist()]
+    elif wanted.sort and live:
+        found = found[np.argsort(-live.utilization[found], kind="stable")]
+    items = [_link(network, period, live, at, shares[at]) for at in found[wanted.window].tolist()]
     return LinkPage(plan=kept.record.id, configuration=period.name, total=len(found), items=items)
 
 
@@ -101,9 +118,11 @@ def mark_links_up(daemon: Daemon, user: User, body: LinkIds) -> Decision:
     return Decision.model_validate(decision)
 
 
-def _link(network: Network, period: PeriodPlan, at: int, utilization: float) -> Link:
+def _link(
+    network: Network, period: PeriodPlan, live: Live | None, at: int, utilization: float
+) -> Link:
     link, loads = network.links[at], period.links
-    columns = (one[:, at].tolist() for one in (loads.class_load, loads.class_min, loads.class_max))
+    measured = live.measured if live else None
     return Link(
         id=link.id,
         name=link.name,
@@ -114,8 +133,25 @@ def _link(network: Network, period: PeriodPlan, at: int, utilization: float) -> 
         load_mbps=loads.load[at],
         baseline_load_mbps=loads.baseline_load[at],
         utilization=utilization,
+        measured_mbps=_known(measured.link_mbps[at]) if measured else None,
+        measured_utilization=_known(live.utilization[at]) if live else None,
         classes={
-            name: ClassShare(load_mbps=load, min_mbps=least, max_mbps=most)
-            for name, load, least, most in zip(loads.classes, *columns, strict=True)
+            name: ClassShare(
+                load_mbps=loads.class_load[row, at],
+                min_mbps=loads.class_min[row, at],
+                max_mbps=loads.class_max[row, at],
+                measured_mbps=_known(measured.class_mbps[row, at]) if measured else None,
+                scheduler=_scheduler(live, row, at) if live else None,
+            )
+            for row, name in enumerate(loads.classes)
         },
     )
+
+
+def _scheduler(live: Live, row: int, at: int) -> Scheduler:
+    tables = vars(live.scheduler)
+    return Scheduler(**{key: tables[key][row, at].item() for key in Scheduler.model_fields})
+
+
+def _known(value: float) -> float | None:
+    return None if np.isnan(value) else value

@@ -8,11 +8,12 @@ from pydantic import Field
 
 from trunkline.model.arrays import Bools, Ints
 from trunkline.model.classes import canonical_class
-from trunkline.model.lsp_names import lsp_names
+from trunkline.model.lsp_names import backup_names, lsp_names
 from trunkline.model.network import Network
 from trunkline.model.plan import Lsps, PeriodPlan
+from trunkline.model.routing import Routing
 from trunkline.service.api.backend import Daemon
-from trunkline.service.api.lookups import chosen, named
+from trunkline.service.api.lookups import chosen, live_for, named
 from trunkline.service.api.problems import documented
 from trunkline.service.api.routes.links import Ends, utilizations
 from trunkline.service.api.shapes import ConfigurationPage, Name, Shape
@@ -35,7 +36,8 @@ class Lsp(Shape):
     traffic_class: str = Field(serialization_alias="class")
     links: list[str]
     bandwidth_mbps: float
-    role: Literal["active", "backup"]
+    share: float = Field(description="Of its trunk's traffic, with what route management moved.")
+    role: Literal["active", "alternate", "backup"]
     rule: str | None
 
 
@@ -45,14 +47,25 @@ class LspPage(ConfigurationPage):
 
 @router.get("/lsps", responses=documented(404, 503))
 def list_lsps(daemon: Daemon, wanted: Annotated[LspFilter, Query()]) -> LspPage:
-    """The LSPs of one configuration that pass every filter, in the plan file's order."""
+    """The LSPs of one configuration that pass every filter, and other paths in use."""
     kept, period = chosen(daemon, wanted)
-    network, trunks, lsps = kept.plan.network, period.trunks, period.lsps
-    found = np.flatnonzero(_matching(network, period, wanted))
+    live = live_for(daemon, period)
+    routing = live.routing if live else Routing.planned(period)
+    network, trunks, lsps = kept.plan.network, period.trunks, routing.paths
+    # Within a trunk, the LSPs come first.
+    place = np.arange(len(lsps)) - np.searchsorted(lsps.trunk, lsps.trunk)
+    is_planned = place < np.bincount(period.lsps.trunk, minlength=len(trunks))[lsps.trunk]
+    roles = np.where(is_planned, "active", "alternate")
+    roles[routing.backups] = "backup"
+    in_use = is_planned | (routing.share > 0)
+    found = np.flatnonzero(_matching(network, period, lsps, wanted) & in_use)
     if wanted.sort:
         found = found[np.argsort(-lsps.bandwidth_mbps[found], kind="stable")]
     page = found[wanted.window]
-    names = _names(network, period, page)
+    names = _names(network, period, lsps, page)
+    if (roles[page] == "backup").any():
+        spare = backup_names(network, trunks, period.backups)
+        names.update(zip(routing.backups.tolist(), spare, strict=True))
     items = [
         Lsp(
             name=names[lsp],
@@ -61,7 +74,8 @@ def list_lsps(daemon: Daemon, wanted: Annotated[LspFilter, Query()]) -> LspPage:
             traffic_class=trunks.classes[trunks.traffic_class[trunk]],
             links=[network.links[link].id for link in lsps.path(lsp).tolist()],
             bandwidth_mbps=lsps.bandwidth_mbps[lsp],
-            role="active",
+            share=routing.share[lsp],
+            role=roles[lsp].item(),
             rule=lsps.rules.get(lsp),
         )
         for lsp, trunk in zip(page.tolist(), lsps.trunk[page].tolist(), strict=True)
@@ -69,8 +83,8 @@ def list_lsps(daemon: Daemon, wanted: Annotated[LspFilter, Query()]) -> LspPage:
     return LspPage(plan=kept.record.id, configuration=period.name, total=len(found), items=items)
 
 
-def _matching(network: Network, period: PeriodPlan, wanted: LspFilter) -> Bools:
-    trunks, lsps = period.trunks, period.lsps
+def _matching(network: Network, period: PeriodPlan, lsps: Lsps, wanted: LspFilter) -> Bools:
+    trunks = period.trunks
     of_trunk = wanted.matching(network, trunks.source, trunks.target)
     if wanted.traffic_class is not None:
         name = canonical_class(wanted.traffic_class)
@@ -92,9 +106,8 @@ def _any_hop(lsps: Lsps, of_hop: Bools) -> Bools:
     return found
 
 
-def _names(network: Network, period: PeriodPlan, page: Ints) -> dict[int, str]:
+def _names(network: Network, period: PeriodPlan, lsps: Lsps, page: Ints) -> dict[int, str]:
     """Names whole trunks, because `lsp_names` numbers namesakes in turn."""
-    lsps = period.lsps
     some = np.flatnonzero(np.isin(lsps.trunk, lsps.trunk[page])).tolist()
     if not some:
         return {}

@@ -10,15 +10,16 @@ from trunkline.service.api.lookups import in_force, stored_file, stored_record
 from trunkline.service.api.problems import documented
 from trunkline.service.api.shapes import Number, Page, Paging, PlanSummary
 from trunkline.service.store import plans
-from trunkline.service.store.files import Role
+from trunkline.service.store.files import PublicRole
 
 router = APIRouter(tags=["plans"])
 
 _JSON = "application/json"
-_MEDIA_TYPES: dict[Role, str] = {
+_MEDIA_TYPES: dict[PublicRole, str] = {
     "plan": _JSON,
     "policy": _JSON,
     "demands": "application/octet-stream",
+    "used-demands": "text/csv",
     "network": "application/octet-stream",
 }
 
@@ -51,6 +52,6 @@ def get_plan_summary(daemon: Daemon, number: Number) -> PlanSummary:
     "/plans/{number}/files/{role}",
     responses=described("The file as it was.", *_MEDIA_TYPES.values()) | documented(404, 507),
 )
-def get_plan_file(request: Request, daemon: Daemon, number: Number, role: Role) -> Response:
+def get_plan_file(request: Request, daemon: Daemon, number: Number, role: PublicRole) -> Response:
     """A kept plan's file, or one of the inputs behind it."""
     return download(request, stored_file(daemon, number, role), _MEDIA_TYPES[role])

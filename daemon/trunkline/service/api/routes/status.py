@@ -1,5 +1,6 @@
 """What is in force and what needs attention. It is read from memory, so no run can delay it."""
 
+from collections import Counter
 from datetime import datetime
 
 from fastapi import APIRouter
@@ -8,6 +9,7 @@ from pydantic import Field
 from trunkline import __version__
 from trunkline.service.api.backend import Daemon
 from trunkline.service.api.shapes import Decision, PlanSummary, Shape, Text
+from trunkline.service.steering.overview import Overview
 from trunkline.service.view import View
 
 router = APIRouter(tags=["status"])
@@ -44,6 +46,17 @@ class Alarm(Shape):
     text: Text
 
 
+class Monitoring(Shape):
+    lacks_measurements: bool = Field(description="Rules react, and nothing was ever measured.")
+    max_utilization: float | None = Field(description="Of the links with a fresh rate.")
+    busiest_link: str | None
+    links_measured: int
+    fresh_readings: int
+    stale_readings: int
+    sources: dict[str, int] = Field(description="How many are in each state.")
+    actions: dict[str, int] = Field(description="By kind, since the daemon started.")
+
+
 class Status(Shape):
     version: str
     time: datetime
@@ -56,7 +69,9 @@ class Status(Shape):
     paused: bool
     held: bool = Field(description="Whether a rollback holds the plan until `resume`.")
     policy_revision: str | None
-    links_down: list[str]
+    links_down: list[str] = Field(description="As operators have marked them.")
+    links_reported_down: list[str] = Field(description="As monitoring has reported them.")
+    monitoring: Monitoring
     demands_uploaded: bool
     running: RunUnderWay | None
     last_run: LastRun | None
@@ -71,6 +86,8 @@ async def get_status(daemon: Daemon) -> Status:
     view, now, rules = controller.custody.view, controller.journal.clock(), controller.rules.good
     current, waiting, standing = view.current, view.waiting, view.standing
     run, last, slot = controller.runs.running, controller.runs.last, controller.schedule.next
+    overview = Overview.of(controller.pilot, now)
+    sources = Counter(one.state for one in overview.sources)
     return Status(
         version=__version__,
         time=now,
@@ -86,6 +103,8 @@ async def get_status(daemon: Daemon) -> Status:
         held=standing.held,
         policy_revision=rules.revision if rules else None,
         links_down=sorted(standing.links_down),
+        links_reported_down=sorted(standing.links_reported_down),
+        monitoring=Monitoring.model_validate(vars(overview) | {"sources": sources}),
         demands_uploaded=controller.demands_uploaded,
         running=RunUnderWay(
             started_at=run.started_at, triggers=list(run.batch.names), user=run.batch.user

@@ -1,0 +1,1 @@
+"""Between runs: takes in measurements, and has the controllers act on them."""

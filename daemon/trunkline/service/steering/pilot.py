@@ -1,0 +1,155 @@
+"""Decides when the controllers get a new configuration, and when they take a step."""
+
+import threading
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from trunkline.model.plan import PeriodPlan
+from trunkline.model.routing import Routing
+from trunkline.monitoring.monitor import Monitor, Pulse
+from trunkline.monitoring.settings import MonitoringSettings
+from trunkline.policy.consumers.reactions import compile_reactions
+from trunkline.repository.feed import Rules
+from trunkline.service.custody import Custody
+from trunkline.service.demand_orders import Redimension
+from trunkline.service.enforced_rules import EnforcedRules
+from trunkline.service.journal import Journal, Trouble
+from trunkline.service.steering.helm import Helm
+from trunkline.service.steering.live import Live
+from trunkline.service.steering.rulebook import Rulebook, bound_policy
+from trunkline.service.steering.source_alarm import SourceAlarm
+from trunkline.service.steering.traffic_history import TrafficHistory
+from trunkline.service.store.decisions import Decision, Kind
+from trunkline.service.view import View
+
+_STEP_S, _RETRY_S, _LONGEST_STOP_S = 0.05, 5.0, 3.0
+# Routers answer one by one, and a step after each would leave no time for anything else.
+_REST_PER_WORK, _LONGEST_REST_S = 3, 5.0
+
+
+class Pilot:
+    """It steps in a thread of its own, so that slow work delays no boundary."""
+
+    def __init__(
+        self,
+        settings: MonitoringSettings,
+        journal: Journal,
+        custody: Custody,
+        rules: EnforcedRules,
+        order: Callable[[Redimension], None],
+        uptime: Callable[[], float],
+    ) -> None:
+        self._journal, self._custody, self._uptime = journal, custody, uptime
+        self.monitor = Monitor(settings, journal.clock)
+        self.helm, self.history = Helm(journal, custody, order), TrafficHistory(journal)
+        self._rulebook = Rulebook(journal, rules, custody.view.standing.paused)
+        self._sources, self._lock = SourceAlarm(journal), threading.Lock()
+        self._followed: tuple[Monitor, PeriodPlan] | None = None
+        self._installed: tuple[PeriodPlan, Rules | None] | None = None
+        self._stepped: tuple[Pulse, frozenset[str], bool] | None = None
+        self._rest_until_s = self._retry_at_s = 0.0
+        self._reacts = self._has_said_so = False
+
+    @property
+    def lacks_measurements(self) -> bool:
+        """Whether there are rules that react, and nothing has ever been measured."""
+        return self._reacts and not self.helm.has_measured
+
+    def live(self) -> Live | None:
+        """For the configuration in force, which may mean waiting for a step to end."""
+        if not self._is_current():
+            with self._lock, self._guarded():
+                self._follow(self._custody.view)
+        return self.helm.live if self._is_current() else None
+
+    def reconfigure(self, monitor: Monitor) -> None:
+        """The old monitor stays if it does the same, so that a reload loses no readings."""
+        self._sources.forget_pushes()
+        if monitor.setup != self.monitor.setup:
+            with self._lock:
+                old, self.monitor = self.monitor, monitor
+            old.close()
+
+    def step(self) -> None:
+        with self._lock, self._guarded():
+            self._sources.check(self.monitor, self._journal.clock())
+            if self._follow(view := self._custody.view):
+                self._react(view)
+
+    @contextmanager
+    def stepping(self) -> Iterator[None]:
+        stop = threading.Event()
+
+        def keep_stepping() -> None:
+            while not stop.wait(_STEP_S):
+                self.step()
+
+        thread = threading.Thread(target=keep_stepping, name="steering", daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            stop.set()
+            thread.join(_LONGEST_STOP_S)
+
+    def _is_current(self) -> bool:
+        live, configuration = self.helm.live, self._custody.view.configuration
+        is_followed = self._followed == (self.monitor, configuration)
+        return is_followed and live is not None and live.configuration is configuration
+
+    def _follow(self, view: View) -> bool:
+        """Returns whether the controllers are ready for a step."""
+        kept, configuration = view.current, view.configuration
+        if kept is None or configuration is None:
+            return False
+        network, rules = kept.plan.network, self._rulebook.rules(view.standing.paused)
+        old, is_due = self._installed, self._uptime() >= self._retry_at_s
+        try:
+            if is_due and not (old and old[0] is configuration and old[1] is rules):
+                self._followed = None
+                reactions = compile_reactions(bound_policy(rules, kept), network, configuration)
+                self.helm.install(network, configuration, reactions, view)
+                self._installed, self._stepped = (configuration, rules), None
+                self._reacts = bool(reactions.rules)
+        finally:  # Link status must keep coming even if the controllers fail.
+            if self._followed != (self.monitor, configuration):
+                live = self.helm.live
+                is_live = live and live.configuration is configuration
+                routing = live.routing if live and is_live else Routing.planned(configuration)
+                self.monitor.follow(network, configuration, routing, self._journal.clock())
+                self._followed = self.monitor, configuration
+        return is_due
+
+    def _react(self, view: View) -> None:
+        now, began_s, standing = self._journal.clock(), self._uptime(), view.standing
+        pulse, last = self.monitor.pulse(now), self._stepped
+        state = pulse, standing.all_links_down, standing.paused
+        is_urgent = last is None or last[1:] != state[1:]
+        if state == last or (began_s < self._rest_until_s and not is_urgent):
+            return
+        self.helm.has_measured |= pulse.arrivals > 0
+        if self.lacks_measurements and not self._has_said_so:
+            self._has_said_so = True
+            text = "The policy reacts to load, but no measurement has arrived yet."
+            self._journal.note(Decision(Kind.MONITORING, text))
+        self.history.take(self.monitor, now)
+        # Readings that have only gone stale are no reason to act.
+        may_act = is_urgent or (last is not None and last[0].arrivals != pulse.arrivals)
+        if self.helm.react(self.monitor, view, may_act=may_act):
+            self._stepped, ended_s = state, self._uptime()
+            self._rest_until_s = ended_s + min(
+                _REST_PER_WORK * (ended_s - began_s), _LONGEST_REST_S
+            )
+            self._journal.clear_alarm(Trouble.CONTROL, "The controllers work again.")
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            self._retry_at_s, self._stepped = self._uptime() + _RETRY_S, None
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            fault = f"{error!r} at {place.filename}:{place.lineno}"
+            if Trouble.CONTROL not in self._journal.alarms:
+                self._journal.raise_alarm(Trouble.CONTROL, f"Nothing reacts to load: {fault}")
