@@ -151,6 +151,8 @@ def test_pushing_needs_no_more_than_a_push_token(tmp_path):
             assert receipt["accepted"] == 1 and "'X'" in receipt["ignored"][0]
             for bad in rows.replace(b"5", b"-5"), rows[:-1], b"[" * 9999, b"\xff", b'{"x": 1}':
                 assert daemon.call("POST", "measurements", bad + padding, token=token).status == 422
+        for encoding in "utf-8-sig", "utf-16":
+            assert daemon.post("measurements", rows.decode().encode(encoding))["accepted"] == 1
         too_long = {"Content-Length": str(32 * 2**20 + 1)}
         assert daemon.call("POST", "measurements", token=token, headers=too_long).status == 413
         (source,) = daemon.get("measurements/sources")["items"]
@@ -194,7 +196,7 @@ def test_prometheus_is_taken_up_at_a_reload(tmp_path):
 
 
 def test_a_backup_takes_over_even_during_a_pause(tmp_path):
-    with site(tmp_path, "Rule safe: If OA=BE then Protect Link") as daemon:
+    with site(tmp_path, "Set Exponent 1\nRule safe: If OA=BE then Protect Link") as daemon:
         _, backup = daemon.get("plan")["periods"][0]["trunks"][0]["lsps"]
         daemon.post("pause")
         daemon.post("measurements", {"status": [{"link": "A->B", "status": "down"}]})

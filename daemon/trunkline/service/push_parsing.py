@@ -1,5 +1,6 @@
 """Parses pushed measurements. It imports little, since a large body gets a process of its own."""
 
+import json
 import sys
 from dataclasses import dataclass
 
@@ -18,7 +19,10 @@ class Parsing:
 
     def __call__(self, notes: Notes) -> Columns:
         try:
-            columns = Columns.of(Push.model_validate_json(self.body))
+            text = self.body.decode(json.detect_encoding(self.body))
+            columns = Columns.of(Push.model_validate_json(text))
+        except UnicodeDecodeError:
+            raise InputError("the body is not Unicode text; send JSON in UTF-8") from None
         except ValidationError as error:
             faults = (
                 f"{'.'.join(str(part)[:80] for part in one['loc']) or 'body'}: {one['msg']}"

@@ -20,6 +20,8 @@ class ChangeTotals(Shape):
     lsps_added: int
     lsps_removed: int
     lsps_resized: int
+    backups_added: int
+    backups_removed: int
     trunks_moved: int
     moved_mbps: float
     moved_share: float
