@@ -48,13 +48,13 @@ If linkLoad > 85% for 10min then Rebalance
 If OA=AF1 and classLoad > 90% for 1min then Increase Allocation by 10%
 If OA=AF1 and classLoad < 40% for 15 min then Decrease Allocation by 10%
 If linkLoad > 95% for 30min then Redimension, Alert "a link is still hot"
+Set Admission Exp-Load
+If OA=EF then Set MaxDelay 40ms, Protect Node
 Set HoldDown 5min""".splitlines()
 UNSUPPORTED = """\
 Set Objective Barrier
 Set Objective Queueing
-If OA=EF then Set MaxDelay 40ms, Protect Node
 If OA=AF1 then AutoSize every 30min
-Set Admission Residual
 Set LspSetup Threshold""".splitlines()
 STATEMENTS = [*SUPPORTED, *UNSUPPORTED, "If Source=192.0.2.0/24 then UseLSP gold"]
 

@@ -19,6 +19,7 @@ COMMANDS = (
     "gravity",
     "forecast",
     "replay",
+    "admit",
     "failures",
     "run",
     "status",

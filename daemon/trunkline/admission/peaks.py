@@ -1,0 +1,53 @@
+"""The most that bookings hold of each link: what dimensioning has to leave free."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from trunkline.admission.timeline import Timeline
+from trunkline.model.arrays import Floats
+from trunkline.model.booking import Booking
+from trunkline.model.calendar import Calendar, Situation
+from trunkline.model.classes import in_service_order
+from trunkline.model.network import Network
+from trunkline.model.profile import BITS
+
+
+class Peaks(NamedTuple):
+    """Mbit/s, at the busiest instant of one situation."""
+
+    classes: tuple[str, ...]
+    by_class: Floats
+    """Per class and link. Classes may peak at different hours, so these can exceed the total."""
+    total: Floats
+    """Per link."""
+
+
+def booked_peaks(
+    network: Network, bookings: Iterable[Booking], calendar: Calendar, since: datetime
+) -> dict[Situation, Peaks]:
+    """For each situation that the calendar still comes to. Unknown links are passed over."""
+    live = [booking for booking in bookings if booking.links]
+    timeline = Timeline((booking.request for booking in live), [calendar], since)
+    classes = in_service_order(booking.request.traffic_class for booking in live)
+    on_link: dict[int, list[tuple[int, slice, Floats]]] = {}
+    for booking in live:
+        held = classes.index(booking.request.traffic_class), *timeline.rates(booking.request)
+        for link in booking.links + booking.protection:
+            if link in network.link_index:
+                on_link.setdefault(network.link_index[link], []).append(held)
+    order = np.argsort(timeline.setting, kind="stable")
+    starts = np.flatnonzero(np.diff(timeline.setting[order], prepend=-1))
+    peaks = np.zeros((len(starts), len(classes) + 1, len(network.links)))
+    for index, holders in on_link.items():
+        load = np.zeros((len(classes) + 1, len(timeline)))
+        for row, life, bits in holders:
+            load[row, life] += bits
+        load[-1] = load.sum(axis=0)
+        peaks[:, :, index] = np.maximum.reduceat(load[:, order], starts, axis=1).T / BITS
+    return {
+        situation: Peaks(classes, peak[:-1], peak[-1])
+        for (situation,), peak in zip(timeline.settings, peaks, strict=True)
+    }

@@ -1,0 +1,48 @@
+"""The fields of a request that are more than a name or a number. Each raises ValueError."""
+
+import re
+from contextlib import suppress
+from datetime import date
+from functools import cache
+from zoneinfo import available_timezones
+
+from trunkline.errors import nearest
+from trunkline.formats.link_table import _NO, _YES
+from trunkline.model.booking import YEARS, Disjoint
+from trunkline.model.units import quoted
+
+# A spreadsheet may add the time of midnight.
+_DATE = re.compile(r"([0-9]{4})([-/.])([0-9]{1,2})\2([0-9]{1,2})(?:[T ]0?0:00(?::00)?)?")
+
+
+def parse_date(text: str) -> date:
+    match, found = _DATE.fullmatch(text.strip()), None
+    with suppress(ValueError):
+        found = match and date(int(match[1]), int(match[3]), int(match[4]))
+    if not found:
+        raise ValueError(f"{quoted(text)} is not a date; write year, month and day, as 2027-01-10")
+    if found.year not in YEARS:
+        raise ValueError(f"{quoted(text)} is not in the years {YEARS[0]} to {YEARS[-1]}; check it")
+    return found
+
+
+def parse_zone(text: str) -> str:
+    if zone := _zones().get(text.strip().casefold()):
+        return zone
+    likely = nearest(text[:100], _zones().values()) or "Europe/London"
+    raise ValueError(f"{quoted(text)} is not a time zone; write a name such as {likely}")
+
+
+def parse_protection(text: str) -> Disjoint | None:
+    word = text.strip().casefold()
+    if word in (*_NO, "none"):
+        return None
+    with suppress(ValueError):
+        return Disjoint.LINK if word in _YES else Disjoint(word)
+    raise ValueError(f"{quoted(text)} is no kind of protection; write link, node, srlg or no")
+
+
+@cache
+def _zones() -> dict[str, str]:
+    # `localtime` would make a booking depend on the machine.
+    return {name.casefold(): name for name in sorted(available_timezones() - {"localtime"})}
