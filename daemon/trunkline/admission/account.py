@@ -121,12 +121,12 @@ class Account:
             return None
         limits, setting = self.limits_for(need.request), self.timeline.setting[slot]
         least, most, rules = limits.shares[setting]
-        spare = {}
+        spare: dict[int, float] = {}
         for row, name in enumerate(limits.classes):
             load = self.booked[name][slot, link] if name in self.booked else 0.0
             load += self._planned[name][setting, link] if name in self._planned else 0.0
             if name != need.request.traffic_class:
-                spare[least.rule[row, link]] = least.value[row, link] * BITS - load
+                spare[int(least.rule[row, link])] = least.value[row, link] * BITS - load
             elif (
                 most.rule[row, link] != NO_RULE
                 and round(most.value[row, link] * BITS) - load <= room

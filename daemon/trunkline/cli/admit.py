@@ -76,6 +76,7 @@ def admit(
     from trunkline.planning import make_plan
     from trunkline.policy.consumers.admission import AdmissionRules
     from trunkline.repository import load_policy
+    from trunkline.repository.files import no_rules_note
     from trunkline.sources import Sources
 
     sources = Sources(network, demands, policies, default_capacity)
@@ -83,6 +84,8 @@ def admit(
         check_writable(output, [requests, *sources.files()])
     if demands is None:
         policy, traffic = load_policy(policies, tell), None
+        if policies and not policy.rules:
+            tell(no_rules_note(policies))
         graph = read_network(network, default_capacity_mbps=default_capacity, notes=tell)
     else:
         graph, traffic, policy = sources.read(tell)
