@@ -18,6 +18,7 @@ from tests.admission.books import (
 )
 from trunkline.admission import account
 from trunkline.admission.book import Book
+from trunkline.admission.clocks import Clock, minute_of
 from trunkline.admission.peaks import booked_peaks
 from trunkline.model.booking import Booking, Disjoint, Refusal
 from trunkline.model.profile import Profile
@@ -110,6 +111,22 @@ def test_what_fits_at_every_minute_is_admitted_and_the_peaks_are_exact(seed):
         assert total[0] == loads(bookings, "A->B", since)[during].max()
         for name, peak in zip(classes, by_class, strict=True):
             assert peak[0] == loads(bookings, "A->B", since, [name])[during].max()
+
+
+@pytest.mark.parametrize("zone", [*ZONES, "Europe/Dublin"])
+@pytest.mark.parametrize("since", SEASONS, ids=["spring", "autumn"])
+def test_a_clock_shows_the_latest_time_that_its_zone_has_reached(zone, since):
+    minutes = minute_of(since) + np.arange(DAYS * 1440)
+    shown = Clock(zone, minutes[0], minutes[-1]).minute_of_week(minutes)
+    assert np.array_equal(shown, (wall_clocks(zone, since, DAYS).astype(int) + 3 * 1440) % 10080)
+
+
+def test_a_clash_that_only_the_repeated_hour_brings_is_seen():
+    book, day = book_of(network_of("AB")), date(2027, 10, 31)
+    dates = {"first_date": day, "last_date": day}
+    book.admit(request("x", profile="01:59-02:00 100M", time_zone="Europe/London", **dates))
+    assert isinstance(book.decide(request("y", profile="01:10-01:20 1M", **dates)), Refusal)
+    assert isinstance(book.decide(request("y", profile="00:10-00:59 1M", **dates)), Booking)
 
 
 def test_bookings_without_end_clash_in_the_weeks_when_only_one_zone_has_changed():

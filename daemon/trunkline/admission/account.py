@@ -119,7 +119,7 @@ class Account:
         room = self.room(here, [link])[0, 0]
         if room >= self.capacity[link] - self.total[slot, link]:
             return None
-        limits, setting = self.limits_for(need.request), self.timeline.setting[slot]
+        limits, setting = self.limits_for(need.request), int(self.timeline.setting[slot])
         least, most, rules = limits.shares[setting]
         spare: dict[int, float] = {}
         for row, name in enumerate(limits.classes):
