@@ -145,3 +145,20 @@ def test_react_to_load():
     assert bench.when("allocation", 2) == [2]
     assert bench.when("rebalance", 1) == [1]
     assert bench.utilization().max() < before
+
+
+def test_protect_voice():
+    def risks(path, voice):
+        others = [x.partition("->")[0] for x in path[1:]]
+        others += [group for x in path for group in LINKS[x].get("srlgs", ())]
+        return {*(frozenset(x.split("->")) for x in path), *(others if voice else ())}
+
+    for trunk in planned("protect-voice")["all"]["trunks"]:
+        lsps, voice = {lsp["name"]: lsp for lsp in trunk["lsps"]}, trunk["class"] == "EF"
+        backups = [lsp for lsp in lsps.values() if lsp["role"] == "backup"]
+        assert 2 * len(backups) == (0 if trunk["class"] == "BE" else len(lsps))
+        for backup in backups:
+            shared = risks(backup["links"], voice) & risks(lsps[backup["protects"]]["links"], voice)
+            # Both of Dublin's cables lie in one group.
+            irish = voice and "Dublin" in backup["name"]
+            assert ("irish-sea" in shared) == bool(shared) == irish

@@ -167,3 +167,16 @@ def test_bad_failures(replay, text, complaint):
     links = "  - {from: A-B, to: C, capacity: 1}\n  - {from: A, to: B-C, capacity: 1}\n"
     with pytest.raises(InputError, match=complaint):
         replay("A->B", [1], fail=[text], network=TRIANGLE + links)
+
+
+def test_a_flapping_link_moves_traffic_to_the_backup_once(replay):
+    flaps = [f"A-B from 2027-01-04T{x // 60:02}:{x % 60:02} for 5min" for x in range(10, 70, 15)]
+    policy = "Set MaxPaths 1\nSet HoldDown 15min\nRule safe: Protect Link"
+    result = replay("A->B", ["50"] * 42, policy, fail=flaps)
+    assert len(decided(result, "link-down")) == len(decided(result, "link-up")) == 4
+    assert decided(result, "failover") == [("00:10", "safe")]
+    # The last repair is at 01:00, and three relapses make the wait two hours.
+    assert [time for time, _ in decided(result, "plan")] == ["00:00", "00:15", "03:00"]
+    # The plan at 00:15 keeps the backup's path, and changes only the allocations.
+    assert [f"{x.time:%H:%M}" for x in result.samples if x.changes] == ["00:10", "00:15", "03:00"]
+    assert column(result, "lost_mbps") == [0] * 42

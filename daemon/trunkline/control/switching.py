@@ -43,6 +43,7 @@ class Switchover:
         configuration, paths = self._installed.configuration, self.routing.paths
         backups, placed = configuration.backups, self._per_trunk(paths.bandwidth_mbps)
         moved = self._per_trunk(np.maximum(self.routing.share - before.routing.share, 0.0))
+        moved[self._cut_off] = 0.0
         lost = self._cut_off & ~before._cut_off
         rule = np.zeros(len(moved), np.int64)
         rule[backups.paths.trunk] = backups.rule

@@ -1,6 +1,7 @@
 """Dimensions one period: from trunks and directives to LSPs, class ranges and a summary."""
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -156,16 +157,13 @@ def _without_traps(
     rules: tuple[ResultRule, ...],
     in_force: Lsps | None,
 ) -> Run:
-    """Staying close comes after leaving the traps, or it would lead back into them at each run."""
+    """Rules about the result that this wakes fire again."""
 
     def solve(problem: Problem, settings: Settings, start: Lsps) -> Run:
-        again = runner.solve(problem, settings, start)
-        return protector.finished(again, again)
+        return protector.untrapped(runner.solve(problem, settings, start))
 
-    run = free
-    if in_force is not None:
-        run = runner.steady(protector.untrapped(free), in_force, rules)
-    run = protector.finished(free, run)
+    steady = None if in_force is None else partial(runner.steady, in_force=in_force, rules=rules)
+    run = protector.untrapped(free, steady)
     content = tuple(rule for rule in rules if not rule.trigger.holds(free.measures))
     feedback.solve = solve
     return feedback.enforce(run, content)

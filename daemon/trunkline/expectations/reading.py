@@ -8,7 +8,14 @@ import numpy as np
 
 from trunkline.errors import InputError
 from trunkline.expectations.claims import COMPARISONS, Bound, Claim, LinkHas, ResultIs, RuleIs
-from trunkline.expectations.trunk_claims import Crosses, IsPlaced, PathsHave, TrunkHas, Uses
+from trunkline.expectations.trunk_claims import (
+    Crosses,
+    IsPlaced,
+    IsProtected,
+    PathsHave,
+    TrunkHas,
+    Uses,
+)
 from trunkline.formats.text import read_text
 from trunkline.model.arrays import Bools
 from trunkline.model.directives import Measure
@@ -101,8 +108,8 @@ def _link_claim(phrase: Phrase, subjects: Subjects) -> Claim:
 def _trunk_claim(phrase: Phrase, subjects: Subjects, selector: TrunkSelector) -> Claim:
     verb, network = phrase.needs("avoids", "passes", "uses", "is", "has"), subjects.network
     if verb == "is":
-        phrase.needs("placed")
-        return IsPlaced(selector)
+        placed = phrase.needs("placed", "protected") == "placed"
+        return IsPlaced(selector) if placed else IsProtected(selector)
     if verb == "uses":
         nodes = subjects.route(phrase)
         if selector.source not in (None, nodes[0]) or selector.target not in (None, nodes[-1]):

@@ -62,6 +62,25 @@ class IsPlaced(_TrunkClaim):
 
 
 @dataclass(frozen=True, eq=False)
+class IsProtected(_TrunkClaim):
+    """Every LSP has a backup, which shares none of the risks that its Protect rules name."""
+
+    def _fault(self, network: Network, period: PeriodPlan, chosen: Bools) -> _Fault | None:
+        lsps, backups = period.lsps, period.backups
+        shared = {int(backups.protects[backup]): risks for backup, risks in backups.shared.items()}
+        broken = chosen[lsps.trunk]
+        broken[np.delete(backups.protects, list(backups.shared))] = False
+        if not broken.any():
+            return None
+        lsp = int((lsps.bandwidth_mbps * broken).argmax())
+        if lsp in shared:
+            what = f", whose backup shares {', '.join(shared[lsp])}"
+        else:
+            what = f", which has no backup: {backups.lacking.get(lsp, 'no Protect rule covers it')}"
+        return _blame(network, period, broken, lsp, what)
+
+
+@dataclass(frozen=True, eq=False)
 class Crosses(_TrunkClaim):
     """Every LSP uses one of some links, or with `wanted` false, none does."""
 

@@ -12,7 +12,15 @@ from trunkline.policy.consumers.precedence import Claim
 from trunkline.policy.consumers.scope_index import Axis, ScopeIndex
 from trunkline.policy.consumers.trunk_index import TrunkIndex
 from trunkline.policy.printer import name_text
-from trunkline.policy.rules import ALLOCATE_MAX, ALLOCATE_MIN, Assignment, Avoid, LspSetup, Rule
+from trunkline.policy.rules import (
+    ALLOCATE_MAX,
+    ALLOCATE_MIN,
+    Assignment,
+    Avoid,
+    LspSetup,
+    Order,
+    Rule,
+)
 from trunkline.policy.vocabulary import Consumer
 
 _WHOLE_RUN = ("Objective", "Exponent", "Tolerance", "Reduction")
@@ -58,12 +66,12 @@ def explain_rule(evidence: Evidence, rule: Rule) -> RuleExplanation:
     outcome = next((one for one in evidence.plan.rules if one.name == rule.name), None)
     if rule.consumer is not Consumer.DIMENSIONING or rule.cases is not None:
         return RuleExplanation(outcome, ())
-    actions = (x for x in rule.effects if isinstance(x, Assignment | Avoid | LspSetup))
+    actions = (x for x in rule.effects if isinstance(x, Assignment | Avoid | LspSetup | Order))
     return RuleExplanation(outcome, tuple(_standing(evidence, rule, action) for action in actions))
 
 
 def _standing(
-    evidence: Evidence, rule: Rule, action: Assignment | Avoid | LspSetup
+    evidence: Evidence, rule: Rule, action: Assignment | Avoid | LspSetup | Order
 ) -> ActionStanding:
     noun, index, describe = _items(
         evidence, action.setting if isinstance(action, Assignment) else ""

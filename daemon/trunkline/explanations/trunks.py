@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from trunkline.dimensioning.requirements import Requirements
+from trunkline.explanations.backups import backup_sentences, protect_settings
 from trunkline.explanations.contests import Evidence, Setting
 from trunkline.explanations.routes import Routes
 from trunkline.model.directives import DEFAULT_MAX_PATHS, NO_RULE, Settings
@@ -91,7 +92,7 @@ def _explain(evidence: Evidence, requirements: Requirements, trunk: int) -> Trun
         ),
         tuple(_settings(evidence, requirements, trunk, point, rules)),
         tuple(sorted((_facts(evidence, lsp) for lsp in lsps), key=lambda x: -x.bandwidth_mbps)),
-        tuple(Routes(evidence, requirements, trunk).reasons()),
+        (*Routes(evidence, requirements, trunk).reasons(), *backup_sentences(evidence, trunk)),
     )
 
 
@@ -134,6 +135,7 @@ def _settings(
     for one in avoids.options[avoids.choice[trunk]]:
         if one.node != evidence.plan.trunks.target[trunk]:
             yield Setting("Avoid", one.what, one.rule)
+    yield from protect_settings(evidence, trunk)
 
 
 def _after_firings(evidence: Evidence, setting: Setting, rules: list[Rule]) -> Setting:

@@ -1,6 +1,6 @@
 """What changes from one plan to another. Their networks and trunks may differ."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ class Totals(NamedTuple):
     moved_mbps: float
     moved_share: float
     """Of the traffic that the old configuration placed."""
+    backups_added: int
+    backups_removed: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,15 @@ class Comparison:
             int((changes.moved_mbps > 0).sum()),
             moved,
             min(moved / placed, 1.0) if placed else 0.0,
+            *self._backups_added_and_removed(),
         )
+
+    def _backups_added_and_removed(self) -> tuple[int, int]:
+        if not len(self.old.backups) or not len(self.new.backups):
+            return len(self.new.backups), len(self.old.backups)
+        periods = (replace(one, lsps=one.backups.paths) for one in (self.old, self.new))
+        changes = lsp_changes(self.networks, periods)
+        return len(changes.added), len(changes.removed)
 
 
 @dataclass(frozen=True, eq=False)

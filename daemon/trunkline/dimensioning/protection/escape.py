@@ -13,6 +13,7 @@ from trunkline.dimensioning.problem import Problem
 from trunkline.dimensioning.protection.traps import Traps
 from trunkline.dimensioning.run import Run
 from trunkline.dimensioning.solver import Solution
+from trunkline.dimensioning.warm_start import still_valid
 from trunkline.model.arrays import Bools
 from trunkline.model.directives import Settings
 from trunkline.model.lsp_tables import mixed, select
@@ -33,10 +34,10 @@ class Escape:
         self.without_room: set[int] = set()
         """The trunks that stay in a trap, since leaving it would cost placed demand."""
 
-    def from_traps(self, run: Run) -> Run:
+    def from_traps(self, run: Run, others_stay: bool = False) -> Run:
         """`run` itself if it has none. Otherwise the result's problem has links closed."""
         affordable = _TRUNKS_SOLVED // len(run.problem.demand)
-        self._solves = min(max(affordable, _FEWEST_SOLVES), _MOST_SOLVES)
+        self._solves = 0 if others_stay else min(max(affordable, _FEWEST_SOLVES), _MOST_SOLVES)
         self.without_room = set()
         while True:
             lsps = run.solution.lsps
@@ -46,6 +47,16 @@ class Escape:
             if not found:
                 return run
             run = self._move(run, self._traps.ways_out(lsps, found, self._in_force))
+
+    def reopened(self, run: Run, free: Problem) -> Run:
+        """With no link closed to a trunk that one of its good LSPs in force takes."""
+        narrowed, old = run.problem, still_valid(self._in_force, free)
+        old = select(old, np.flatnonzero(narrowed.mask[old.trunk] != free.mask[old.trunk]))
+        trunks = np.flatnonzero(narrowed.mask != free.mask).tolist()
+        closed = {trunk: ~narrowed.usable[narrowed.mask[trunk]] for trunk in trunks}
+        for lsp in set(range(len(old))) - self._traps.among(old).keys():
+            closed[int(old.trunk[lsp])][old.path(lsp)] = False
+        return replace(run, problem=_closing(free, closed)) if closed else run
 
     def _move(self, run: Run, closed: dict[int, Bools]) -> Run:
         """Halves the trunks until it is clear which of them have room."""

@@ -1,7 +1,7 @@
 """Protection for one configuration: first out of the traps, and then a backup for each LSP."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -37,13 +37,13 @@ class Protector:
         self._traps = Traps(self._finder, self._kinds, self._strongest != NONE)
         self._escape = Escape(self._traps, solve, in_force)
 
-    def untrapped(self, run: Run) -> Run:
-        """Its problem may have links closed, and its gap is then only for that problem."""
-        return self._escape.from_traps(run)
-
-    def finished(self, free: Run, run: Run) -> Run:
-        """`run` without traps, and with a gap that holds for the problem of `free`."""
-        run = self.untrapped(run)
+    def untrapped(self, free: Run, steady: Callable[[Run], Run] | None = None) -> Run:
+        """Staying close comes after leaving the traps, or it would lead back into them."""
+        escape = self._escape
+        run = escape.from_traps(free)
+        if steady:
+            run = escape.from_traps(steady(escape.reopened(run, free.problem)), others_stay=True)
+            run = escape.from_traps(run) if escape.without_room else run
         return run if run.problem is free.problem else judged_by(free, run, free.problem)
 
     def backups(self, lsps: Lsps, load: Floats, earlier: Earlier | None) -> Backups:
