@@ -46,7 +46,7 @@ def plan_periods(
     ensure_compiled(notes)
     periods: list[PeriodPlan] = []
     for configuration in configurations:
-        situation, start = configuration.situation, None
+        situation, start, source = configuration.situation, None, None
         if in_force:
             configuration = with_leeway(network, configuration)
         earlier = [(in_force.network, old) for old in in_force.periods] if in_force else []
@@ -55,7 +55,7 @@ def plan_periods(
         if earlier:
             source = min(earlier, key=lambda one: _distance(one[1].situation, situation))
             start = carried_over(*source, network, configuration.trunks)
-        periods.append(dimension(network, configuration, on_progress, start))
+        periods.append(dimension(network, configuration, on_progress, start, source))
     return tuple(periods)
 
 

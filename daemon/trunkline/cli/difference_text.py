@@ -38,6 +38,9 @@ def _period(period: _Json, heading: str) -> list[list[str]]:
     same_lsps = all(count.startswith("0 ") for count in counts)
     unplaced = _both(summary["unplaced_mbps"], format_bandwidth)
     details = [_links(period["links"]), _ranges(period["class_ranges"]), _rules(period["rules"])]
+    added, removed = (summary.get(f"backups_{how}", 0) for how in ("added", "removed"))
+    if added or removed:
+        details.insert(0, [f"Backups: {added:,} added, {removed:,} removed."])
     if same_lsps and unplaced[0] == unplaced[1] and not any(details):
         return [[f"{heading}No change."]]
     moved = "No traffic moves."
