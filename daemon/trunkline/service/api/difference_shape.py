@@ -25,8 +25,6 @@ class ChangeTotals(Shape):
     trunks_moved: int
     moved_mbps: float
     moved_share: float
-    backups_added: int
-    backups_removed: int
     lsps: Pair[int]
     max_utilization: Pair[float]
     mean_utilization: Pair[float]
