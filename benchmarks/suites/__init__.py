@@ -7,14 +7,17 @@ from benchmarks import instances
 from benchmarks.context import Context
 from benchmarks.report import Report
 from benchmarks.suites import (
+    admission,
     command,
     control,
     daemon,
+    failures,
     kdl,
     ldap,
     paper,
     peers,
     policy,
+    protection,
     reference,
     replay,
     startup,
@@ -36,7 +39,10 @@ SUITES = {
     "paper": Suite(paper.run),
     "policy": Suite(policy.run, (instances.FOLDER,)),
     "control": Suite(control.run, (instances.FOLDER,)),
+    "protection": Suite(protection.run, (instances.FOLDER,)),
     "replay": Suite(replay.run, (replay.NETWORK, replay.SERIES)),
+    "admission": Suite(admission.run, (instances.FOLDER,)),
+    "failures": Suite(failures.run, (instances.FOLDER,)),
     "startup": Suite(startup.run),
     "daemon": Suite(daemon.run, (instances.FOLDER,)),
     "ldap": Suite(ldap.run),

@@ -29,6 +29,7 @@ COMMANDS = (
     "pause",
     "resume",
     "link",
+    "node",
     "log",
     "token",
     "backup",

@@ -1,5 +1,6 @@
 """Workers on a Dask cluster."""
 
+import asyncio
 import logging
 import pickle
 import threading
@@ -39,8 +40,9 @@ def dask_workers(address: str) -> Iterator["Workers"]:
     if not address.strip():  # Dask would start a cluster of its own.
         raise InputError(f"{place}: give an address like tcp://HOST:8786")
     try:
+        asyncio.run(asyncio.wait_for(_greet(address), WAIT_SECONDS))
         client = distributed.Client(address, timeout=WAIT_SECONDS, set_as_default=False)
-    except OSError:
+    except (OSError, MemoryError):  # Another protocol's first bytes read as a huge length.
         message = f"no Dask scheduler answered within {WAIT_SECONDS} s; check that it runs there"
         raise InputError(f"{place}: {message}") from None
     except (ValueError, TypeError, RuntimeError) as error:
@@ -56,6 +58,15 @@ def dask_workers(address: str) -> Iterator["Workers"]:
 
 class _Unfit(Exception):
     pass
+
+
+async def _greet(address: str) -> None:
+    """Dask's own client waits for ever on a port that accepts and stays silent."""
+    from distributed import Security
+    from distributed.comm import connect
+
+    options = Security().get_connection_args("client")
+    (await connect(address, timeout=WAIT_SECONDS, **options)).abort()
 
 
 def _version() -> str:

@@ -12,7 +12,8 @@ class Connectivity:
     def __init__(self, network: Network, up: Bools) -> None:
         self._onward: list[list[int]] = [[] for _ in network.nodes]
         either_way: list[list[int]] = [[] for _ in network.nodes]
-        ends = network.sources[up].tolist(), network.targets[up].tolist()
+        working = up & (network.capacities > 0)
+        ends = network.sources[working].tolist(), network.targets[working].tolist()
         for tail, head in zip(*ends, strict=True):
             self._onward[tail].append(head)
             either_way[tail].append(head)
