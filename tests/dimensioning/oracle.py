@@ -29,6 +29,33 @@ def keeps_limits(problem, trunk, path):
     )
 
 
+class Penalty:
+    """Formulas (4) and (5) as Burns and others print them, less their value on an empty link."""
+
+    def __init__(self, network, settings):
+        self.capacity = b = np.where(network.capacities > 0, network.capacities, 1)
+        shape = settings.barrier
+        eta, nu = shape.strength_ms, shape.exponent
+        sigma = shape.width * b if shape.of_capacity else np.minimum(shape.width, b)
+        if settings.objective == "Queueing":
+            self.delay = 1 / b
+            self._formula = lambda x: (x / (b - x), b / (b - x) ** 2)
+        else:
+            self.delay = network.delays
+            c = self.delay - eta * nu * (sigma / b) ** (nu + 1)
+            self._formula = lambda x: (
+                c * x + eta * sigma * (sigma / (b - x)) ** nu,
+                c + eta * nu * (sigma / (b - x)) ** (nu + 1),
+            )
+
+    def beyond_delay(self, load):
+        value, slope = self._formula(load)
+        return value - self._formula(0 * load)[0] - self.delay * load, slope - self.delay
+
+    def total(self, load, weighted):
+        return self.beyond_delay(load)[0].sum() + self.delay @ weighted
+
+
 class PathProgram:
     """Variables: path flows, what each class holds on each link, a cost per link, and the peak."""
 
@@ -46,6 +73,7 @@ class PathProgram:
             self.carried[trunk, column] = 1
             self.weighted[path, column] = problem.weight[trunk]
             class_load[trunks.traffic_class[trunk], path, column] = 1
+        self.load = class_load.sum(axis=0)
         unit = np.eye(size)[len(paths) :]
         held = unit[: classes * links]
         self.link_cost, self.peak = unit[classes * links : -1], unit[-1]
@@ -91,6 +119,28 @@ class PathProgram:
             lower, upper = result.fun * scale, (at**exponent).sum()
             if upper <= lower * (1 + 1e-5):
                 break
+        return lower, upper
+
+    def least_penalty(self, penalty, inside):
+        """The same bounds for a penalty with a pole. `inside` are loads at which it is finite."""
+        reserved, capacity = self.problem.reserved.sum(axis=0), penalty.capacity
+        scale = penalty.total(inside, inside) or 1.0
+        # Only the part that is not linear needs tangents.
+        cost = self.link_cost.sum(axis=0) + penalty.delay @ self.weighted / scale
+        fixed = penalty.delay @ self.problem.reserved_weighted
+        (rows, limits), at, upper = self._placing_all(), inside, np.inf
+        for _ in range(80):
+            value, slope = (part / scale for part in penalty.beyond_delay(at))
+            rows.append(slope[:, None] * self.load - self.link_cost)
+            limits.append(slope * (at - reserved) - value)
+            result = self._minimize(cost, rows, limits)
+            load, lower = self.load @ result.x + reserved, result.fun * scale + fixed
+            if (load < capacity).all():
+                weighted = self.weighted @ result.x + self.problem.reserved_weighted
+                upper = min(upper, penalty.total(load, weighted))
+            if upper <= lower * (1 + 1e-5):
+                break
+            at = np.minimum(load, at + 0.3 * (capacity - at))
         return lower, upper
 
     def most_carried(self, chosen, fixed):

@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.dimensioning.oracle import PathProgram
+from tests.dimensioning.oracle import PathProgram, Penalty
 from tests.dimensioning.problems import CLASSES
 from trunkline.dimensioning.problem import Problem
 from trunkline.model.demands import Trunks
+from trunkline.model.directives import Settings
 from trunkline.model.network import Link, Network, Node
+from trunkline.model.plan import Objective
 
 NODES = 5
 PAIRS = [(a, b) for a in range(NODES) for b in range(NODES) if a != b]
@@ -85,7 +87,7 @@ def random_case(seed):
     return links, rules, problem
 
 
-@pytest.mark.parametrize("objective", ["MinMax", "Power"])
+@pytest.mark.parametrize("objective", Objective)
 @pytest.mark.parametrize("seed", range(20))
 def test_the_plan_is_optimal_under_every_kind_of_constraint(plan, seed, objective):
     links, rules, problem = random_case(seed)
@@ -105,5 +107,9 @@ def test_the_plan_is_optimal_under_every_kind_of_constraint(plan, seed, objectiv
     assert [trunk["unplaced_mbps"] == 0 for trunk in period["trunks"]] == oracle.routable.tolist()
     assert summary["gap"] <= 0.001
     assert peak * 0.998 <= summary["max_utilization_bound"] <= peak * (1 + 1e-7)
-    lower, upper = (peak, peak) if objective == "MinMax" else oracle.least_power(2)
+    if objective.has_pole:
+        loads = np.array([link["load_mbps"] for link in period["links"]])
+        lower, upper = oracle.least_penalty(Penalty(problem.network, Settings(objective)), loads)
+    else:
+        lower, upper = (peak, peak) if objective == "MinMax" else oracle.least_power(2)
     assert lower * (1 - 1e-6) <= summary["objective"] <= upper * (1 + summary["gap"] + 1e-6)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.dimensioning.oracle import PathProgram
+from tests.dimensioning.oracle import PathProgram, Penalty
 from tests.dimensioning.problems import lawful_loads, random_problem
 from trunkline.dimensioning import solver
 from trunkline.dimensioning.run import Run
@@ -47,6 +47,11 @@ def test_the_gap_of_a_steady_routing_is_true(seed, objective):
     assert not steady.unplaced[oracle.routable].any()
     if objective is Objective.MIN_MAX:
         assert utilization.max() <= peak * (1 + steady.gap + 1e-6)
+    elif objective.has_pole:
+        penalty = Penalty(problem.network, settings)
+        load, weighted = utilization * penalty.capacity, weighted * penalty.capacity
+        least = oracle.least_penalty(penalty, load)[0]
+        assert penalty.total(load, weighted) <= least * (1 + steady.gap + 2e-5) + 1e-9
     else:
         assert (weighted**2).sum() <= oracle.least_power(2)[1] * (1 + steady.gap + 1e-6)
 
@@ -69,7 +74,13 @@ def bandwidths(plan):
 
 
 @pytest.mark.parametrize(
-    "rules", ["", "Set Objective MinMax", "If maxLinkLoad > 78% then Increase Exponent by 1"]
+    "rules",
+    [
+        "",
+        "Set Objective MinMax",
+        "Set Objective Barrier",
+        "If maxLinkLoad > 78% then Increase Exponent by 1",
+    ],
 )
 def test_on_a_real_network_no_change_moves_nothing_and_a_small_one_little(shared, rules):
     folder = shared / "data" / "repetita"

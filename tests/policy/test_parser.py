@@ -38,6 +38,10 @@ If Link=A -> B then Set SpareCapacity Equal
 Set SpareCapacity Proportional
 Set SpareCapacity {EF 20%, AF1 30%, BE 50%}
 Set Reduction Priority
+Set Objective Queueing, Set Method MixedDeviation
+Set Objective Barrier, Set BarrierStrength 0.5, Set BarrierExponent 4, Set BarrierWidth 5%
+If Period=day then Set BarrierWidth 200 Mbps
+If maxLinkLoad > 80% then Increase BarrierStrength by 5, Increase BarrierExponent by 1
 Set TimeZone Europe/London
 Dimension every Sunday at 20:00
 Dimension every 6h
@@ -52,8 +56,6 @@ Set Admission Exp-Load
 If OA=EF then Set MaxDelay 40ms, Protect Node
 Set HoldDown 5min""".splitlines()
 UNSUPPORTED = """\
-Set Objective Barrier
-Set Objective Queueing
 If OA=AF1 then AutoSize every 30min
 Set LspSetup Threshold""".splitlines()
 STATEMENTS = [*SUPPORTED, *UNSUPPORTED, "If Source=192.0.2.0/24 then UseLSP gold"]

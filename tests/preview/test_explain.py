@@ -54,6 +54,20 @@ def test_a_busy_link_a_closed_one_and_a_failed_one_are_named(tmp_path):
     assert "Unplaced: 1 Mbit/s; every path has a link that is closed to BE." in text
 
 
+def test_barrier_and_queueing_have_their_own_costs_and_settings(tmp_path):
+    policy = "Set Objective Barrier\nRule w: Set BarrierWidth 1Mbps"
+    text = explain(tmp_path, policy, "--trunk", "EF", demands=ONE.format(1))
+    assert "cost the objective 566.7% more" in text
+    assert "566.7% more than on the main LSP; its delay is 20 ms, against 3 ms." in text
+    assert "BarrierWidth 1Mbps" in text
+    assert "BarrierExponent 2" in text
+    # At the margin, 1 / 0.1 ^ 2 + 1 against 2 / 0.99 ^ 2.
+    policy = "Set Objective Queueing\nIf Egress=B then Set MaxHops 1"
+    text = explain(tmp_path, policy, "--trunk", "to D", demands=ONE.format(1) + "A,B,EF,90\n")
+    assert "4849.5% more than on the main LSP; its busiest link is A->B, at 90%." in text
+    assert "Barrier" not in text
+
+
 def test_no_cause_is_made_up(tmp_path):
     text = explain(tmp_path, 'Avoid Node "New York"', "--trunk", "EF")
     assert text.endswith("A -> B -> D (metric 2), carries 100% of the trunk.\n")

@@ -18,7 +18,7 @@ from trunkline.formats.inputs import read_inputs
 from trunkline.formats.link_table import LINK_FIELDS
 from trunkline.formats.native import _SECTIONS
 from trunkline.formats.node_table import NODE_FIELDS
-from trunkline.model.plan import Objective, Outcome
+from trunkline.model.plan import Method, Objective, Outcome
 from trunkline.service.config_file import read_keys
 
 SITE = CHECKOUT / "examples/site"
@@ -132,7 +132,9 @@ def plans(tmp_path_factory):
     folder = tmp_path_factory.mktemp("plans")
     (folder / "network.yaml").write_text(NETWORK)
     made = []
-    for policy in POLICY, "Set Objective MinMax", WITH_ALTERNATES:
+    barrier = "Set Objective Barrier, Set Method MixedDeviation"
+    barriers = barrier, f"{barrier}, Set BarrierWidth 5Mbps"
+    for policy in POLICY, "Set Objective MinMax", WITH_ALTERNATES, *barriers:
         (folder / "site.policy").write_text(policy)
         done = trunkline("plan", "network.yaml", "-p", "site.policy", "-o", "plan.json", cwd=folder)
         assert done.returncode == 3, done.stderr
@@ -155,6 +157,7 @@ def test_the_plan_schema_has_exactly_the_keys_that_are_written(plans):
             assert any(one.get(key) not in (None, []) for one in whole), f"no plan uses {key}"
     assert strict["$defs"]["rule"]["properties"]["outcome"]["enum"] == list(Outcome)
     assert strict["$defs"]["summary"]["properties"]["objective_name"]["enum"] == list(Objective)
+    assert strict["$defs"]["summary"]["properties"]["method"]["enum"] == list(Method)
 
 
 def test_the_published_plan_schema_allows_future_keys_but_not_another_format(plans):

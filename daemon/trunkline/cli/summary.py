@@ -27,7 +27,13 @@ def summary_lines(plan: Plan) -> list[str]:
             proof = _proof(period.summary) if len(period.lsps) else ()
             paragraphs += [
                 _comparison(plan.network, period),
-                [*_placement(period), *_misses(period), *_protection(period), *proof],
+                [
+                    *_placement(period),
+                    *_paths(period.summary),
+                    *_misses(period),
+                    *_protection(period),
+                    *proof,
+                ],
             ]
         for paragraph in filter(None, [*paragraphs, _rules(period.rules)]):
             lines += [*paragraph, ""]
@@ -88,6 +94,12 @@ def _placement(period: PeriodPlan) -> Iterator[str]:
         yield f"The rest is placed, on {lsps}."
 
 
+def _paths(summary: Summary) -> Iterator[str]:
+    count, extra = summary.path_multiplicity, summary.normalized_path_length
+    if count is not None and extra is not None:
+        yield f"On average {count:.2f} LSPs per trunk, each {extra:.2f} hops above the fewest."
+
+
 def _misses(period: PeriodPlan) -> Iterator[str]:
     if period.misses:
         example = next(iter(period.misses.values()))
@@ -113,6 +125,8 @@ def _proof(summary: Summary) -> Iterator[str]:
     objective = str(summary.objective_name)
     if summary.objective_name is Objective.POWER:
         objective += f" with exponent {summary.exponent:g}"
+    if summary.hand_over:
+        yield f"Method {summary.method} handed over to GradientProjection: {summary.hand_over}."
     if summary.gap is None:
         yield f"Objective {objective}: the distance from the optimum is not proven."
     else:

@@ -1,6 +1,7 @@
 """Compiles the kernels that every plan needs, and says so.
 
-The two that only overload or a tight MaxPaths needs take a second each, at their first use.
+The two that only overload or a tight MaxPaths needs take a second each, at their first use. So do
+those of flow deviation.
 """
 
 from collections.abc import Callable

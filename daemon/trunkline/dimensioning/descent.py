@@ -85,7 +85,9 @@ def descend(goal: Goal, tolerance: float, on_round: OnRound) -> Standing:
     A long descent may end with neither.
     """
     work, now = goal.work, standing(goal)
-    long_enough = work.effort_spent + max(_LONG_EFFORT, _LONG_SWEEPS * work.sweep_effort)
+    long_enough = work.effort_spent + max(
+        _LONG_EFFORT // goal.visit_cost, _LONG_SWEEPS * work.sweep_effort
+    )
     for now in rounds(goal, tolerance, on_round):
         passable = work.effort_spent > long_enough and now.gap <= goal.passable_gap(tolerance)
         if passable or now.within(tolerance) or goal.cannot_fit:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -9,13 +10,17 @@ from trunkline.dimensioning.objectives import steep_tolerance
 from trunkline.dimensioning.problem import Problem
 from trunkline.dimensioning.run import Run
 from trunkline.model.directives import AllOf, Measure, ResultRule, Settings, Threshold, Trigger
-from trunkline.model.plan import Lsps, Objective, Outcome, RuleOutcome
+from trunkline.model.plan import BarrierShape, Lsps, Objective, Outcome, RuleOutcome
 from trunkline.model.units import format_bandwidth, format_percent
 
 MAX_FIRINGS = 100
 """Per rule."""
 
 _RANGES = {"exponent": (1.0, 1e9), "tolerance": (1e-9, 1.0), "max_paths": (1, 2**31 - 1)}
+_BARRIER_STEPS = {
+    "barrier_strength": ("strength_ms", BarrierShape.STRENGTHS),
+    "barrier_exponent": ("exponent", BarrierShape.EXPONENTS),
+}
 # A rule gives up after this many firings in a row that brought its goal no nearer.
 _PATIENCE = 12
 
@@ -56,6 +61,12 @@ def _adjusted(run: Run, rule: ResultRule) -> tuple[Problem, Settings] | None:
         elif step.setting == "max_paths":
             paths = np.clip(step.value + step.relative * problem.max_paths, *_RANGES["max_paths"])
             problem = replace(problem, max_paths=paths.astype(np.int64))
+        elif step.setting in _BARRIER_STEPS:
+            name, allowed = _BARRIER_STEPS[step.setting]
+            value = step.value + step.relative * getattr(settings.barrier, name)
+            changes: dict[str, Any] = {name: float(np.clip(value, *allowed))}
+            if settings.objective is Objective.BARRIER:
+                settings = replace(settings, barrier=replace(settings.barrier, **changes))
         else:
             value = step.value + step.relative * getattr(settings, step.setting)
             value = float(np.clip(value, *_RANGES[step.setting]))

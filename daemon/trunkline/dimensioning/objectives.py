@@ -16,7 +16,7 @@ from trunkline.model.arrays import Floats
 _POWER_STIFFNESS, _MIN_MAX_STIFFNESS = 3.0, 8.0
 # The parts of a round's precision given up to: gains too small to move for, the margin kept from
 # limits, and MinMax's tie-break.
-_SMALL_GAIN, _MARGIN, _TIE_BREAK = 0.3, 0.25, 0.15
+SMALL_GAIN, MARGIN, _TIE_BREAK = 0.3, 0.25, 0.15
 # The tie-break starts stronger, to shorten the first paths, and fades by this factor each round.
 _FIRST_TIE_BREAK, _TIE_BREAK_DECAY = 0.1, 0.03
 
@@ -34,6 +34,8 @@ class Goal(ABC):
 
     must_fit = True
     """False if a trace above the limits can be trimmed afterwards."""
+    visit_cost = 1
+    """How much longer a visit to a trunk takes than under Power."""
 
     def __init__(self, work: Workspace) -> None:
         self.work = work
@@ -46,7 +48,7 @@ class Goal(ABC):
 
     def take_over(self) -> None:
         """Clear what another goal has left in the workspace."""
-        self.work.terms["floating"] = self.work.terms["margin"] = 0
+        self.work.terms["floating"] = self.work.terms["margin"] = self.work.terms["pole"] = 0
         self.work.terms["elastic_from"] = BEYOND_ALL_RANKS
         self.work.forget_tolls()
 
@@ -163,9 +165,9 @@ class Power(Goal):
         typical = paid / max(float(links["load"].sum()), 1e-300)
         links["stiffness"] = _POWER_STIFFNESS * firmness * (multipliers + links["slope"] + typical)
         # Aiming just below each limit ends below it, at a cost that the tolls predict.
-        terms["margin"] = _MARGIN * precision * value / max(tolls, 0.25 * value)
+        terms["margin"] = MARGIN * precision * value / max(tolls, 0.25 * value)
         terms["level"] = 1.0 - terms["margin"]
-        terms["least_gain"] = _SMALL_GAIN * precision * value / self.total_demand
+        terms["least_gain"] = SMALL_GAIN * precision * value / self.total_demand
         work.reprice()
 
     def prove(self) -> None:
@@ -211,8 +213,8 @@ class MinMax(Goal):
             _MIN_MAX_STIFFNESS * firmness * (self._multipliers(typical) + typical) / largest
         )
         class_tolls = float(work.shares["multiplier"].sum(axis=1) @ capacity)
-        terms["margin"] = _MARGIN * precision * largest / max(class_tolls, 0.25 * largest)
-        terms["least_gain"] = _SMALL_GAIN * precision * average_price
+        terms["margin"] = MARGIN * precision * largest / max(class_tolls, 0.25 * largest)
+        terms["least_gain"] = SMALL_GAIN * precision * average_price
         work.reprice()
 
     def worth_proving(self, tolerance: float) -> bool:

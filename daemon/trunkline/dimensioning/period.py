@@ -14,6 +14,7 @@ from trunkline.dimensioning.explicit import pin
 from trunkline.dimensioning.feedback import Feedback
 from trunkline.dimensioning.formulation import formulate
 from trunkline.dimensioning.lsps import link_loads
+from trunkline.dimensioning.path_statistics import normalized_length, path_multiplicity
 from trunkline.dimensioning.problem import Problem
 from trunkline.dimensioning.reasons import explain_unplaced
 from trunkline.dimensioning.requirements import Requirements
@@ -135,7 +136,7 @@ def dimension(
     return PeriodPlan(
         configuration.name,
         configuration.situation,
-        _summary(run, runner.utilization_bound(run), baseline),
+        _summary(run, runner.utilization_bound(run), baseline, lsps),
         LinkLoads(trunks.classes, up, run.load, baseline, run.class_load, class_min, class_max),
         trunks,
         whole.demand,
@@ -199,7 +200,7 @@ def _outcomes(
     return tuple(outcomes.values())
 
 
-def _summary(run: Run, bound: float, baseline_load: Floats) -> Summary:
+def _summary(run: Run, bound: float, baseline_load: Floats, lsps: Lsps) -> Summary:
     network, settings, solution = run.problem.network, run.settings, run.solution
     baseline = utilizations(baseline_load, network.capacities, run.up)
     peak, tolls = run.measures[Measure.MAX_LINK_LOAD], solution.cuts.bottleneck
@@ -220,4 +221,9 @@ def _summary(run: Run, bound: float, baseline_load: Floats) -> Summary:
         bottleneck=tuple(
             network.links[link].id for link in sorted(tolls, key=lambda link: (-tolls[link], link))
         ),
+        barrier=settings.barrier if settings.objective is Objective.BARRIER else None,
+        method=settings.method,
+        hand_over=solution.hand_over,
+        path_multiplicity=path_multiplicity(lsps),
+        normalized_path_length=normalized_length(network, run.up, run.problem.trunks, lsps),
     )

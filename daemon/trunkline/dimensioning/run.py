@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from trunkline.dimensioning.limits import ROUNDING
+from trunkline.dimensioning.link_curves import LinkCurves
 from trunkline.dimensioning.lsps import link_loads
 from trunkline.dimensioning.problem import Problem
 from trunkline.dimensioning.solver import Solution
@@ -61,9 +63,13 @@ class Run:
         if (problem.weight != 1).any():
             weighted = self._loads(lsps.bandwidth_mbps * problem.weight[lsps.trunk])
             load = problem.reserved_weighted + weighted.sum(axis=0)
-        with np.errstate(over="ignore"):
-            terms = (
-                utilizations(load, problem.network.capacities, self.up) ** self.settings.exponent
-            )
-            value = float(terms.sum())
+        settings, network = self.settings, problem.network
+        if settings.objective.has_pole:
+            curves = LinkCurves.of(network, settings.objective, settings.barrier)
+            is_full = self.measures[Measure.MAX_LINK_LOAD] >= 1 - ROUNDING
+            value = np.inf if is_full else curves.total(self.load, load)
+        else:
+            with np.errstate(over="ignore"):
+                terms = utilizations(load, network.capacities, self.up) ** settings.exponent
+                value = float(terms.sum())
         return value if np.isfinite(value) else None

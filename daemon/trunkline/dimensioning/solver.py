@@ -6,9 +6,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from trunkline.dimensioning import overload
+from trunkline.dimensioning.barrier import Barrier, make_room, within_reach
 from trunkline.dimensioning.consolidation import consolidate, search_discrete
-from trunkline.dimensioning.descent import OnRound, Standing, descend, rounds
+from trunkline.dimensioning.descent import OnRound, Standing, descend, rounds, standing
+from trunkline.dimensioning.deviation import deviate
 from trunkline.dimensioning.kernels.layout import NONE
+from trunkline.dimensioning.limits import ROUNDING
+from trunkline.dimensioning.link_curves import LinkCurves
 from trunkline.dimensioning.objectives import GENTLE_EXPONENT, Goal, MinMax, Power
 from trunkline.dimensioning.overload import Cuts
 from trunkline.dimensioning.problem import Problem
@@ -17,7 +21,7 @@ from trunkline.dimensioning.warm_start import still_valid
 from trunkline.dimensioning.workspace import Workspace
 from trunkline.model.arrays import Bools, Floats
 from trunkline.model.directives import Settings
-from trunkline.model.plan import NO_LSPS, Lsps, Objective
+from trunkline.model.plan import NO_LSPS, Lsps, Method, Objective
 
 STEEPEST_EXPONENT = 1024.0
 """A higher exponent is solved as this one, without a proof: floats could not give one."""
@@ -35,6 +39,8 @@ class Solution:
     utilization_bound: float | None = None
     """Known only under MinMax."""
     cuts: Cuts = field(default_factory=Cuts)
+    hand_over: str | None = None
+    """Why the method asked for left the work to gradient projection."""
 
 
 def _quiet(number: int, gap: float) -> None:
@@ -47,15 +53,14 @@ def solve(
     work, pathless = _prepare(problem, start)
     unplaced = np.where(pathless, problem.demand, 0.0)
     if work is None:
-        return Solution(NO_LSPS, unplaced, pathless, 0.0)
+        is_infinite = settings.objective.has_pole and _reserved_peak(problem) >= 1 - ROUNDING
+        return Solution(NO_LSPS, unplaced, pathless, None if is_infinite else 0.0)
 
-    if start is None and settings.objective is Objective.POWER:
-        _approach(work, settings, on_round)
-    goal = goal_for(work, settings)
-    now = descend(goal, settings.tolerance, on_round)
+    goal, hand_over = _split_freely(work, settings, start is None, on_round)
+    now = standing(goal)
     if now.fits:
         now = consolidate(goal, settings.tolerance, on_round)
-    if not now.fits and not goal.cannot_fit and isinstance(goal, Power):
+    if not now.fits and not goal.cannot_fit and not isinstance(goal, MinMax):
         now = _fit_by_min_max(goal, settings.tolerance, on_round)
     if not now.fits:
         wanted = work.trunks["demand"].copy()
@@ -65,9 +70,37 @@ def solve(
         missing = np.where(overload.is_cut(work, wanted), wanted - work.trunks["demand"], 0.0)
         if missing.any():
             unplaced += missing[work.number]
-            return Solution(work.export(), unplaced, pathless, None, None, cuts)
+            return Solution(work.export(), unplaced, pathless, None, None, cuts, hand_over)
     bound = goal.bound if isinstance(goal, MinMax) else None
-    return Solution(work.export(), unplaced, pathless, _proven_gap(goal, settings), bound)
+    gap = _proven_gap(goal, settings)
+    return Solution(work.export(), unplaced, pathless, gap, bound, hand_over=hand_over)
+
+
+def _split_freely(
+    work: Workspace, settings: Settings, from_nothing: bool, on_round: OnRound
+) -> tuple[Goal, str | None]:
+    """Optimize with no limit on paths. Also says why the method handed over, if it did."""
+    hand_over, may_fit = None, True
+    deviates = settings.method is not Method.GRADIENT_PROJECTION
+    if settings.objective.has_pole:
+        curves = _curves(work, settings)
+        if deviates:
+            exact = Barrier(work, curves)
+            hand_over = deviate(exact, settings.method, settings.tolerance, from_nothing, on_round)
+            if hand_over is None:
+                return exact, None
+        may_fit = make_room(work, curves, on_round)
+    else:
+        if deviates:
+            hand_over = f"it solves only Barrier and Queueing, not {settings.objective}"
+        if from_nothing and settings.objective is Objective.POWER:
+            _approach(work, settings, on_round)
+    goal = goal_for(work, settings)
+    if may_fit:
+        descend(goal, settings.tolerance, on_round)
+    else:
+        goal.cannot_fit = True
+    return goal, hand_over
 
 
 def utilization_bound(
@@ -77,8 +110,7 @@ def utilization_bound(
     work, _ = _prepare(problem, start)
     capacity = problem.network.capacities
     if work is None:
-        reserved = problem.reserved.sum(axis=0)[capacity > 0]
-        return float((reserved / capacity[capacity > 0]).max(initial=0))
+        return _reserved_peak(problem)
     goal = MinMax(work)
     for now in rounds(goal, tolerance, on_round):
         if goal.cannot_fit and work.shares.shape[1]:
@@ -90,6 +122,12 @@ def utilization_bound(
         if now.gap <= tolerance and (now.fits or not work.shares.shape[1]):
             break
     return goal.bound
+
+
+def _reserved_peak(problem: Problem) -> float:
+    capacity = problem.network.capacities
+    reserved = problem.reserved.sum(axis=0)[capacity > 0]
+    return float((reserved / capacity[capacity > 0]).max(initial=0))
 
 
 def _prepare(problem: Problem, start: Lsps | None) -> tuple[Workspace | None, Bools]:
@@ -111,7 +149,13 @@ def _prepare(problem: Problem, start: Lsps | None) -> tuple[Workspace | None, Bo
 def goal_for(work: Workspace, settings: Settings) -> Goal:
     if settings.objective is Objective.MIN_MAX:
         return MinMax(work)
+    if settings.objective.has_pole:
+        return Barrier(work, within_reach(work, _curves(work, settings)))
     return Power(work, min(settings.exponent, STEEPEST_EXPONENT))
+
+
+def _curves(work: Workspace, settings: Settings) -> LinkCurves:
+    return LinkCurves.of(work.problem.network, settings.objective, settings.barrier)
 
 
 def _approach(work: Workspace, settings: Settings, on_round: OnRound) -> None:
@@ -123,8 +167,8 @@ def _approach(work: Workspace, settings: Settings, on_round: OnRound) -> None:
         exponent *= 2
 
 
-def _fit_by_min_max(goal: Power, tolerance: float, on_round: OnRound) -> Standing:
-    """Power nears the limits from above, and can stay there. MinMax gets below them if it can."""
+def _fit_by_min_max(goal: Goal, tolerance: float, on_round: OnRound) -> Standing:
+    """Tolls near the limits from above, and can stay there. MinMax gets below them if it can."""
     work = goal.work
     work.terms["discrete_below"] = 0
     lowest_peak = MinMax(work)
@@ -139,4 +183,5 @@ def _fit_by_min_max(goal: Power, tolerance: float, on_round: OnRound) -> Standin
 
 def _proven_gap(goal: Goal, settings: Settings) -> float | None:
     stand_in = isinstance(goal, Power) and goal.exponent != settings.exponent
+    stand_in |= isinstance(goal, Barrier) and not goal.is_exact
     return None if stand_in or goal.gap() == math.inf else goal.gap()

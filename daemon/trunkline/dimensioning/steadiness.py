@@ -14,7 +14,7 @@ from trunkline.dimensioning import limits, solver
 from trunkline.dimensioning.consolidation import CRUMB_SHARES, forbid_crumbs
 from trunkline.dimensioning.descent import OnRound, Standing, rounds, standing
 from trunkline.dimensioning.holding import path_prices
-from trunkline.dimensioning.objectives import Goal, Power
+from trunkline.dimensioning.objectives import Goal, MinMax
 from trunkline.dimensioning.rerouting import PROOF_SHARE, Proof, Rerouting, fitted, lost_paths
 from trunkline.dimensioning.run import Run
 from trunkline.dimensioning.steady_cuts import keep_cuts, reroute_with_cuts
@@ -22,7 +22,7 @@ from trunkline.dimensioning.warm_start import still_valid
 from trunkline.dimensioning.workspace import Workspace
 from trunkline.model.arrays import Floats
 from trunkline.model.lsp_tables import crossing, mixed
-from trunkline.model.plan import Lsps
+from trunkline.model.plan import Lsps, Method
 
 _GROWTH, _ROUNDS = 3, 4
 _FULL = 1e-4
@@ -68,7 +68,7 @@ def stay_close(run: Run, old: Lsps, acceptable: Callable[[Run], bool], on_round:
         near = run_of(work.export(), now)
         detours = _DETOURS_WITH_LEEWAY if run.settings.leeway else _DETOURS
         direct = near.utilization.mean() <= run.utilization.mean() * (1 + detours)
-        return near if (direct or isinstance(goal, Power)) and acceptable(near) else None
+        return near if (direct or not isinstance(goal, MinMax)) and acceptable(near) else None
 
     old = still_valid(old, carried)
     counts = np.bincount(old.trunk, minlength=len(carried.demand))
@@ -99,7 +99,9 @@ def _tighter_gap(run: Run, on_round: OnRound) -> float | None:
     gap, settings = run.solution.gap, run.settings
     if gap is None or not PROOF_SHARE * settings.steady_tolerance < gap <= settings.tolerance:
         return gap
-    tighter = replace(settings, tolerance=PROOF_SHARE * settings.tolerance)
+    tighter = replace(
+        settings, tolerance=PROOF_SHARE * settings.tolerance, method=Method.GRADIENT_PROJECTION
+    )
     finer = replace(run, solution=solver.solve(run.problem, tighter, run.solution.lsps, on_round))
     value, better, better_gap = run.objective(), finer.objective(), finer.solution.gap
     if value and better and better_gap is not None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from trunkline.dimensioning import packing
 from trunkline.dimensioning.kernels import (
+    deviating,
     fitting,
     layout,
     pooling,
@@ -14,6 +15,7 @@ from trunkline.dimensioning.kernels import (
     searching,
     sweeping,
 )
+from trunkline.dimensioning.kernels.deviating import Direction
 from trunkline.dimensioning.kernels.layout import NONE, Indices, Pool, Prices, Records
 from trunkline.dimensioning.lsps import link_loads
 from trunkline.dimensioning.problem import Problem
@@ -92,6 +94,33 @@ class Workspace:
             second = helper.submit(half, 1)
             return half(0) + second.result()
 
+    def global_direction(self) -> tuple[Direction, float, bool]:
+        """Also what all demand would pay on its cheapest paths, and whether one of them is new."""
+        found_new = False
+        while True:
+            direction = self._no_direction()
+            cheapest, added = deviating.global_direction(
+                self.graph, self.prices, self.traffic, self._pool, *self._scratch[0], direction
+            )
+            found_new |= added > 0
+            if cheapest != NONE:
+                return direction, cheapest, found_new
+            self._make_room()
+
+    def local_direction(self, least_reach: float) -> tuple[Direction, float]:
+        direction = self._no_direction()
+        reach = deviating.local_direction(
+            self.prices, self.traffic, self._pool, direction, least_reach
+        )
+        return direction, reach
+
+    def move(self, direction: Direction, step: float) -> None:
+        deviating.move(self.traffic, self._pool, direction, step)
+
+    def _no_direction(self) -> Direction:
+        count = len(self.links)
+        return Direction(np.empty(len(self._pool.paths)), np.zeros(count), np.zeros(count))
+
     def merge_paths(self) -> tuple[int, int]:
         return rounding.merge_paths(self.prices, self.traffic, self._pool)
 
@@ -142,7 +171,7 @@ class Workspace:
         terms["exponent"] = terms["whole_exponent"] = 2
         terms["scale"] = terms["reference"] = 1.0
         terms["level"] = terms["least_gain"] = 1e300
-        terms["floating"], terms["margin"] = 0, -1.0
+        terms["floating"], terms["pole"], terms["margin"] = 0, 0.0, -1.0
         self.forget_tolls()
         even = _EVEN_LOAD * self.trunks["demand"].sum() / links["capacity"].sum()
         links["stiffness"] = 1.0

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from trunkline.dimensioning.link_curves import LinkCurves
 from trunkline.explanations.contests import Evidence
 from trunkline.model.arrays import Floats
 from trunkline.model.directives import NO_RULE, Ruled
-from trunkline.model.units import format_bandwidth, format_percent
+from trunkline.model.plan import BarrierShape, Objective
+from trunkline.model.units import format_bandwidth, format_delay, format_percent
 
 _ROUNDING = 1e-9
 _SAME_COST = 0.02
@@ -31,6 +33,9 @@ class Costs:
         weighted = np.repeat(lsps.bandwidth_mbps * weight[lsps.trunk], np.diff(lsps.start))
         self._weight = float(weight[trunk])
         self._weighted = np.bincount(lsps.links, weighted, len(capacity)) * self._per_capacity
+        self._objective, shape = plan.summary.objective_name, plan.summary.barrier
+        self._curves = LinkCurves.of(evidence.network, self._objective, shape or BarrierShape())
+        """Of use only under Barrier and Queueing."""
 
     def lack_of_room(self, path: list[int]) -> str | None:
         """The limit, if any, that would be passed furthest with all the traffic on this path."""
@@ -65,32 +70,56 @@ class Costs:
         link = int(((before + more) * (more > 0)).argmax())
         rise = f"from {format_percent(before[link])} to {format_percent(before[link] + more[link])}"
         rise = f"take {self._evidence.network.links[link].id} {rise}"
-        if (exponent := plan.summary.exponent) is None:
+        if self._objective is Objective.MIN_MAX:
             peak = plan.summary.max_utilization
             if before[link] + more[link] <= peak * (1 + _ROUNDING):
                 return None
             return f"{rise}, above the peak of {format_percent(peak)} that MinMax keeps low"
-        both = np.stack([self._weighted, np.maximum(self._weighted + self._weight * more, 0)])
-        now, then = ((both / both.max()) ** exponent).sum(axis=1).tolist()
+        now, then = self._values(more)
         if then <= now * (1 + _ROUNDING):
             return None
         return f"{rise}, and cost the objective {_more(then, now)}"
 
-    def at_the_margin(self, path: list[int]) -> str | None:
-        """What the Power objective charges for more traffic on a path that the trunk leaves out."""
-        exponent = self._evidence.plan.summary.exponent
-        if exponent is None or path in self.paths:
-            return None
+    def _values(self, more: Floats) -> list[float]:
+        """The objective now and with `more` utilization, both in one arbitrary unit."""
+        both = np.stack([self._weighted, np.maximum(self._weighted + self._weight * more, 0)])
+        if (exponent := self._evidence.plan.summary.exponent) is not None:
+            return list(((both / both.max()) ** exponent).sum(axis=1).tolist())
+        load, capacity = self._evidence.plan.links.load, self._curves.capacity
+        loads = zip((load, load + more * capacity), both * capacity, strict=True)
+        return [self._curves.total(plain, weighted) for plain, weighted in loads]
+
+    def _prices(self, links: list[int]) -> Floats:
+        """Of one more Mbit/s, at least on these links, in one arbitrary unit."""
+        plan, curves = self._evidence.plan, self._curves
+        if plan.summary.exponent is None:
+            return self._weight * curves.delay + curves.slope(plan.links.load)
         # Scaled by the busiest link in question, so that a steep exponent leaves something.
-        links = sorted({*path, *self.paths[0]})
         price = np.zeros(len(self._weighted))
         relative = self._weighted[links] / self._weighted[links].max()
-        price[links] = relative ** (exponent - 1) * self._per_capacity[links]
+        price[links] = relative ** (plan.summary.exponent - 1) * self._per_capacity[links]
+        return price
+
+    def at_the_margin(self, path: list[int]) -> str | None:
+        """What the objective charges for more traffic on a path that the trunk leaves out."""
+        if self._objective is Objective.MIN_MAX or path in self.paths:
+            return None
+        price = self._prices(sorted({*path, *self.paths[0]}))
         there, here = float(price[path].sum()), float(price[self.paths[0]].sum())
+        if here == np.inf:
+            return None
         if abs(there - here) <= _SAME_COST * here:
             return "One more Mbit/s costs the objective about the same there as on the main LSP."
         if there < here:
             return None
+        blame = self._blame(path, price, there - here)
+        return f"One more Mbit/s there costs {_more(there, here)} than on the main LSP; {blame}."
+
+    def _blame(self, path: list[int], price: Floats, extra: float) -> str:
+        if self._objective is Objective.BARRIER:
+            far, near = (self._curves.delay[one].sum() for one in (path, self.paths[0]))
+            if self._weight * (far - near) >= extra / 2:
+                return f"its delay is {format_delay(far)}, against {format_delay(near)}"
         busy = self._evidence.plan.links.load * self._per_capacity
         link, dearest = max(path, key=lambda x: busy[x]), max(path, key=lambda x: price[x])
         ids = self._evidence.network.links
@@ -99,7 +128,7 @@ class Costs:
             size = format_bandwidth(ids[dearest].capacity_mbps)
             blame += f", and its dearest {ids[dearest].id}, at {format_percent(busy[dearest])}"
             blame += f" of {size}"
-        return f"One more Mbit/s there costs {_more(there, here)} than on the main LSP; {blame}."
+        return blame
 
     def _shift(self, path: list[int]) -> Floats:
         more = -self._own

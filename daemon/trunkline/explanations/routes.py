@@ -13,6 +13,7 @@ from trunkline.explanations.costs import Costs
 from trunkline.model.arrays import Bools
 from trunkline.model.directives import NO_RULE
 from trunkline.model.network import Network
+from trunkline.model.plan import Objective
 from trunkline.model.units import format_bandwidth, format_percent
 from trunkline.model.wording import counted
 from trunkline.policy.subjects import path_text
@@ -85,7 +86,7 @@ class Routes:
             return f"{moving} would not fit: {lack}."
         if harm := costs.harm(path):
             return f"{moving} would {harm}."
-        if self._evidence.plan.summary.exponent is None:
+        if self._evidence.plan.summary.objective_name is Objective.MIN_MAX:
             return f"{moving} would not raise the peak, so MinMax was free to choose either way."
         return f"{moving} would be no worse: the figures show no cause for the solver's choice."
 

@@ -23,7 +23,10 @@ from trunkline.policy.rules import (
 )
 from trunkline.policy.vocabulary import Consumer
 
-_WHOLE_RUN = ("Objective", "Exponent", "Tolerance", "Reduction")
+_WHOLE_RUN = (
+    *("Objective", "Exponent", "Tolerance", "Reduction", "Method"),
+    *("BarrierStrength", "BarrierExponent", "BarrierWidth"),
+)
 _MOST_EXAMPLES = 3
 
 

@@ -10,7 +10,7 @@ from trunkline.explanations.backups import backup_sentences, protect_settings
 from trunkline.explanations.contests import Evidence, Setting
 from trunkline.explanations.routes import Routes
 from trunkline.model.directives import DEFAULT_MAX_PATHS, NO_RULE, Settings
-from trunkline.model.plan import Outcome
+from trunkline.model.plan import BarrierShape, Outcome, Summary
 from trunkline.model.units import format_percent
 from trunkline.model.wording import counted
 from trunkline.policy import scopes
@@ -22,6 +22,10 @@ _LIMITS = ("MaxHops", "MaxDelay", "MaxLoss")
 _DEFAULTS = {
     "Objective": str(Settings.objective),
     "Exponent": f"{Settings.exponent:g}",
+    "BarrierStrength": f"{BarrierShape.strength_ms:g}",
+    "BarrierExponent": f"{BarrierShape.exponent:g}",
+    "BarrierWidth": format_percent(BarrierShape.width),
+    "Method": str(Settings.method),
     "Tolerance": format_percent(Settings.tolerance),
     "Reduction": Settings.reduction,
     "MaxPaths": str(DEFAULT_MAX_PATHS),
@@ -129,13 +133,21 @@ def _settings(
             if setting.rule:
                 remark += f", which is tighter than {setting.value} of rule {setting.rule}"
             setting = Setting(name, metric.show(float(metric.limit[trunk])), None, (remark,))
-        if name != "Exponent" or evidence.plan.summary.exponent is not None:
+        if _plays_a_part(setting, evidence.plan.summary):
             yield setting
     avoids = evidence.configuration.directives.avoids
     for one in avoids.options[avoids.choice[trunk]]:
         if one.node != evidence.plan.trunks.target[trunk]:
             yield Setting("Avoid", one.what, one.rule)
     yield from protect_settings(evidence, trunk)
+
+
+def _plays_a_part(setting: Setting, summary: Summary) -> bool:
+    if setting.name.startswith("Barrier"):
+        return summary.barrier is not None
+    if setting.name == "Method":
+        return setting.rule is not None
+    return setting.name != "Exponent" or summary.exponent is not None
 
 
 def _after_firings(evidence: Evidence, setting: Setting, rules: list[Rule]) -> Setting:
@@ -149,9 +161,12 @@ def _after_firings(evidence: Evidence, setting: Setting, rules: list[Rule]) -> S
         for effect in rule.effects
         if isinstance(effect, Assignment) and effect.setting == setting.name
     )
+    shape = summary.barrier or BarrierShape()
     final = {
         "Objective": str(summary.objective_name),
         "Exponent": f"{summary.exponent or 0:g}",
+        "BarrierStrength": f"{shape.strength_ms:g}",
+        "BarrierExponent": f"{shape.exponent:g}",
         "Tolerance": format_percent(summary.tolerance),
     }.get(setting.name)
     # A rule whose goal is out of reach ends under MinMax, whatever its action says.

@@ -16,7 +16,7 @@ from trunkline.model.arrays import Floats, Ints
 from trunkline.model.calendar import Calendar, minute_text
 from trunkline.model.lsp_names import backup_names, lsp_names
 from trunkline.model.network import Network
-from trunkline.model.plan import Lsps, PeriodPlan, Plan, RuleOutcome, Summary
+from trunkline.model.plan import BarrierShape, Lsps, PeriodPlan, Plan, RuleOutcome, Summary
 
 FORMAT = 1
 
@@ -82,8 +82,22 @@ def _summary(summary: Summary) -> bytes:
         "gap": summary.gap,
         "unplaced_mbps": summary.unplaced_mbps,
         "bottleneck": summary.bottleneck,
+        "barrier": summary.barrier and _barrier(summary.barrier),
+        "method": summary.method,
+        "hand_over": summary.hand_over,
+        "path_multiplicity": summary.path_multiplicity,
+        "normalized_path_length": summary.normalized_path_length,
     }
     return orjson.dumps(fields, option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+def _barrier(shape: BarrierShape) -> dict[str, float | None]:
+    return {
+        "strength_ms": shape.strength_ms,
+        "exponent": shape.exponent,
+        "width_share": shape.width if shape.of_capacity else None,
+        "width_mbps": None if shape.of_capacity else shape.width,
+    }
 
 
 def _rule(rule: RuleOutcome) -> bytes:

@@ -6,7 +6,6 @@ writer left out is NaN.
 
 import gc
 import json
-import math
 import re
 from datetime import datetime
 from pathlib import Path
@@ -18,6 +17,7 @@ import orjson
 from trunkline.errors import InputError
 from trunkline.formats.json_records import Records, WrongShape
 from trunkline.formats.plan_file import FORMAT
+from trunkline.formats.plan_summary import read_summary
 from trunkline.formats.plan_tables import (
     read_alternates,
     read_backups,
@@ -38,7 +38,7 @@ from trunkline.model.calendar import (
     Stretch,
 )
 from trunkline.model.network import Network
-from trunkline.model.plan import Objective, Outcome, PeriodPlan, Plan, RuleOutcome, Summary
+from trunkline.model.plan import Outcome, PeriodPlan, Plan, RuleOutcome
 from trunkline.model.units import quoted
 
 MAX_PLAN_BYTES = 512 * 2**20
@@ -112,7 +112,7 @@ def _period(period: Records, network: Network) -> PeriodPlan:
     return PeriodPlan(
         name,
         situation,
-        _summary(period.inner("summary")),
+        read_summary(period.inner("summary")),
         loads,
         trunks,
         rows.amounts("target_mbps"),
@@ -123,33 +123,6 @@ def _period(period: Records, network: Network) -> PeriodPlan:
         misses,
         read_alternates(rows, network, trunks),
         read_backups(rows, network, trunks),
-    )
-
-
-def _summary(summary: Records) -> Summary:
-    def number(key: str, *default: float | None) -> Any:
-        return summary.only(key, "a number", *default)
-
-    exponent = number("exponent", None)
-    usual = Objective.MIN_MAX if exponent is None else Objective.POWER
-    objective = summary.only("objective_name", "text", usual)
-    if objective not in list(Objective):
-        raise summary.fault(0, "objective_name", f"is the unknown objective {quoted(objective)}")
-    return Summary(
-        max_utilization=number("max_utilization"),
-        max_utilization_bound=number("max_utilization_bound", None),
-        mean_utilization=number("mean_utilization"),
-        stdev_utilization=number("stdev_utilization", math.nan),
-        baseline_max_utilization=number("baseline_max_utilization", math.nan),
-        baseline_mean_utilization=number("baseline_mean_utilization", math.nan),
-        baseline_stdev_utilization=number("baseline_stdev_utilization", math.nan),
-        objective_name=Objective(objective),
-        objective=number("objective", None),
-        exponent=exponent,
-        tolerance=number("tolerance", math.nan),
-        gap=number("gap", None),
-        unplaced_mbps=number("unplaced_mbps"),
-        bottleneck=tuple(summary.texts("bottleneck", [])[0]),
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from trunkline.model.arrays import Bools, Floats, Ints
 from trunkline.model.demands import Trunks
 from trunkline.model.network import Network
-from trunkline.model.plan import Objective, RuleOutcome
+from trunkline.model.plan import BarrierShape, Method, Objective, RuleOutcome
 
 DEFAULT_MAX_PATHS = 8
 NO_RULE = -1
@@ -66,6 +66,8 @@ class Settings:
     exponent: float = 2.0
     tolerance: float = 0.001
     reduction: Literal["Priority", "Proportional"] = "Priority"
+    barrier: BarrierShape = field(default_factory=BarrierShape)
+    method: Method = Method.GRADIENT_PROJECTION
     tolerance_is_set: bool = field(default=False, compare=False)
     leeway: float = 0.0
     """A wider tolerance, which only serves to stay close to the routing in force."""
@@ -142,11 +144,16 @@ class AnyOf:
 Trigger = Threshold | AllOf | AnyOf
 
 
+Adjustable = Literal[
+    "objective", "exponent", "tolerance", "max_paths", "barrier_strength", "barrier_exponent"
+]
+
+
 @dataclass(frozen=True)
 class Adjustment:
     """Sets a setting to `value`, or with `relative` adds `value`, which may be negative."""
 
-    setting: Literal["objective", "exponent", "tolerance", "max_paths"]
+    setting: Adjustable
     value: float | Objective
     relative: bool = False
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
+from typing import ClassVar
 
 import numpy as np
 
@@ -16,6 +17,35 @@ from trunkline.model.network import Network
 class Objective(StrEnum):
     POWER = "Power"
     MIN_MAX = "MinMax"
+    BARRIER = "Barrier"
+    QUEUEING = "Queueing"
+
+    @property
+    def has_pole(self) -> bool:
+        """Whether a full link costs infinitely much."""
+        return self in (Objective.BARRIER, Objective.QUEUEING)
+
+
+class Method(StrEnum):
+    GRADIENT_PROJECTION = "GradientProjection"
+    GLOBAL_DEVIATION = "GlobalDeviation"
+    MIXED_DEVIATION = "MixedDeviation"
+
+
+@dataclass(frozen=True)
+class BarrierShape:
+    """Eta, nu and sigma of the Barrier objective."""
+
+    STRENGTHS: ClassVar = (1e-6, 1e6)
+    EXPONENTS: ClassVar = (1.0, 50.0)
+    NARROWEST: ClassVar = 1e-4
+    """As a share of the link's capacity."""
+
+    strength_ms: float = 1.0
+    exponent: float = 2.0
+    width: float = 0.1
+    """Mbit/s, or with `of_capacity` a fraction of each link."""
+    of_capacity: bool = True
 
 
 class Outcome(StrEnum):
@@ -90,14 +120,21 @@ class Summary:
     baseline_stdev_utilization: float
     objective_name: Objective
     objective: float | None
-    """None if it is too large for a float."""
+    """None if it is infinite, or too large for a float."""
     exponent: float | None
-    """None under MinMax."""
+    """Only under Power."""
     tolerance: float
     gap: float | None
     unplaced_mbps: float
     bottleneck: tuple[str, ...] = ()
     """The ids of the full links that demand was cut for, the most costly first."""
+    barrier: BarrierShape | None = None
+    """Only under Barrier."""
+    method: Method = Method.GRADIENT_PROJECTION
+    hand_over: str | None = None
+    """Why `method` left the work to gradient projection, if it did."""
+    path_multiplicity: float | None = None
+    normalized_path_length: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

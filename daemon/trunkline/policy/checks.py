@@ -54,11 +54,6 @@ def check_support(statement: Statement) -> Iterator[Diagnostic]:
     for action in statement.actions:
         if (action.setting or action.verb) not in vocabulary.ENFORCED:
             yield _unsupported(_title(action), action.at)
-        elif action.setting in vocabulary.ENFORCED_CHOICES:
-            choice, enforced = action.arguments[0], vocabulary.ENFORCED_CHOICES[action.setting]
-            if isinstance(choice, Name) and choice.text not in enforced:
-                what = f"{action.setting} {choice.text}"
-                yield _unsupported(what, choice.at, f"write {either(enforced)}")
 
 
 def check_comparisons(statement: Statement, leaves: Leaves) -> Iterator[Diagnostic]:
@@ -167,11 +162,9 @@ def _check_action(action: Action, subjects: set[Subject], leaves: Leaves) -> Ite
         yield _mistyped(action.at, f"{_title(action)} needs a condition on {wanted}", advice)
 
 
-def _unsupported(
-    what: str, at: Position, advice: str = "remove it or comment it out"
-) -> Diagnostic:
+def _unsupported(what: str, at: Position) -> Diagnostic:
     message = f"{what} is unsupported: this version of Trunkline cannot enforce it"
-    return Diagnostic(Code.UNSUPPORTED, at, message, advice)
+    return Diagnostic(Code.UNSUPPORTED, at, message, "remove it or comment it out")
 
 
 def _mistyped(at: Position, message: str, advice: str) -> Diagnostic:

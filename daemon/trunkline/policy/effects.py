@@ -12,6 +12,7 @@ from trunkline.policy.printer import action_text, value_text
 from trunkline.policy.rules import (
     ALLOCATE_MAX,
     ALLOCATE_MIN,
+    Amount,
     Assignment,
     Avoid,
     DrainLink,
@@ -113,7 +114,8 @@ def _setting_value(action: Action) -> SettingValue:
     if name == "TimeZone" and not others:
         return read_value(times.zone, first, at)
     if read and not others:
-        return read_value(read, first, at) * (-1 if action.verb == "Decrease" else 1)
+        value = read_value(read, first, at)
+        return -value if action.verb == "Decrease" and not isinstance(value, Amount) else value
     choice = " ".join(map(value_text, action.arguments))
     if choice == "Percentile" and name == "HopEstimate":
         raise bad_value(at, "Percentile has no number; write one, as in Percentile 80")

@@ -2,6 +2,7 @@
 
 from ipaddress import ip_network
 
+from trunkline.model.plan import BarrierShape
 from trunkline.model.units import (
     parse_bandwidth,
     parse_delay,
@@ -96,6 +97,21 @@ def exponent(text: str) -> float:
     if value < 1:
         raise ValueError(f"{quoted(text)} is too small for an exponent; write 1 or more")
     return value
+
+
+def barrier_strength(text: str) -> float:
+    return _within(text, parse_number(text), *BarrierShape.STRENGTHS, "0.000001 to 1000000")
+
+
+def barrier_exponent(text: str) -> float:
+    return _within(text, parse_number(text), *BarrierShape.EXPONENTS, "1 to 50")
+
+
+def barrier_width(text: str) -> Amount:
+    if text.endswith("%"):
+        width = _within(text, percentage(text), BarrierShape.NARROWEST, 1, "0.01% to 100%")
+        return Amount(width, True)
+    return Amount(positive_bandwidth(text), False)
 
 
 def count(text: str) -> int:

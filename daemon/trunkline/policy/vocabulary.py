@@ -5,8 +5,9 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from trunkline.model.directives import Measure
-from trunkline.model.plan import Objective
+from trunkline.model.plan import Method, Objective
 from trunkline.policy import quantities
+from trunkline.policy.rules import Amount
 
 
 class Consumer(StrEnum):
@@ -49,7 +50,7 @@ class Usage(NamedTuple):
     """What the condition of its rule may speak of."""
     needs: frozenset[Subject] = frozenset()
     """If there are any, the condition must speak of one of them."""
-    read: Callable[[str], float] | None = None
+    read: Callable[[str], float | Amount] | None = None
     """For a number. It raises ValueError for one that is out of range."""
     read_step: Callable[[str], float] | None = None
     """For a number that Increase and Decrease can change."""
@@ -83,9 +84,21 @@ _DIMENSIONING, _SCHEDULER = (Consumer.DIMENSIONING,), (Consumer.SCHEDULER,)
 _DRTM, _DRSM, _ADMISSION = (Consumer.DRTM,), (Consumer.DRSM,), (Consumer.ADMISSION,)
 
 SETTINGS = {
-    "Objective": Usage(
-        _DIMENSIONING, _BY_RESULT, choices=("Power", "MinMax", "Barrier", "Queueing")
+    "Objective": Usage(_DIMENSIONING, _BY_RESULT, choices=tuple(map(str, Objective))),
+    "Method": Usage(_DIMENSIONING, _PERIOD, choices=tuple(map(str, Method))),
+    "BarrierStrength": Usage(
+        _DIMENSIONING,
+        _BY_RESULT,
+        read=quantities.barrier_strength,
+        read_step=quantities.positive_number,
     ),
+    "BarrierExponent": Usage(
+        _DIMENSIONING,
+        _BY_RESULT,
+        read=quantities.barrier_exponent,
+        read_step=quantities.positive_number,
+    ),
+    "BarrierWidth": Usage(_DIMENSIONING, _PERIOD, read=quantities.barrier_width),
     "Exponent": Usage(
         _DIMENSIONING, _BY_RESULT, read=quantities.exponent, read_step=quantities.positive_number
     ),
@@ -132,7 +145,6 @@ VERBS = {
 
 # The grammar and the type checks know the whole language. A rule beyond these is refused.
 ENFORCED = frozenset(SETTINGS | VERBS) - {"AutoSize", "LspSetup"}
-ENFORCED_CHOICES = {"Objective": tuple(objective.value for objective in Objective)}
 
 
 def speller(words: Iterable[str]) -> Callable[[str], str]:

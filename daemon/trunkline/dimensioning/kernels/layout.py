@@ -24,9 +24,11 @@ def _record(floats: str, integers: str = "") -> np.dtype[np.void]:
 
 # A trunk of weight a pays a * slope + toll on a link. `slope` and `curve` are the objective's
 # first two derivatives. `toll` is the price of capacity: the multiplier, plus `stiffness` for each
-# unit of utilization above the level, and never below zero.
+# unit of utilization above the level, and never below zero. Under a barrier, `slope` is a fixed
+# delay and `toll` includes the barrier, which has a `height` and an `aim`: see barriers.py.
 LINK = _record(
-    "slope toll curve toll_curve load weighted_load per_capacity capacity multiplier stiffness",
+    "slope toll curve toll_curve load weighted_load per_capacity capacity multiplier stiffness"
+    " height aim",
     "has_shares",
 )
 
@@ -37,13 +39,14 @@ SHARE = _record("toll toll_curve load minimum maximum multiplier")
 # goes on straight beyond `steepest`. `level` is the utilization that tolls defend; it is the
 # unknown to minimize if `floating`. Class limits are defended with `margin` to spare. Leaving the
 # share s of an elastic trunk unplaced costs `drop_price` + s * `drop_slope` at the margin.
+# With a `pole` above zero the objective is a barrier, whose slope has the power -`exponent`.
 # A path must be cheaper by `least_gain` for traffic to move to it.
 # Idle paths are forgotten at each sweep unless `keep_idle`.
 # Trunks of a rank below `discrete_below` keep to their path limit, and none of their paths holds
 # less than `crumb_share` of the trunk or less than `crumb_size`.
 TERMS = _record(
     "exponent scale reference steepest level margin drop_price drop_slope"
-    " least_gain crumb_share crumb_size",
+    " least_gain crumb_share crumb_size pole",
     "whole_exponent floating keep_idle discrete_below elastic_from",
 )
 

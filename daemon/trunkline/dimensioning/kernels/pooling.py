@@ -45,6 +45,22 @@ def trace(graph: Graph, pool: Pool, tree: Tree, search: Search, target: int, lab
 
 
 @inlined
+def twin(pool: Pool, trunk: Record, length: int) -> int:
+    """The trunk's path with the links that `trace` just wrote, or NONE."""
+    start, at = pool.usage[0].hops, trunk.first_path
+    while at != NONE:
+        path = pool.paths[at]
+        if path.length == length:
+            same = 0
+            while same < length and pool.hops[path.start + same] == pool.hops[start + same]:
+                same += 1
+            if same == length:
+                break
+        at = path.next
+    return int(at)
+
+
+@inlined
 def add_path(pool: Pool, trunk: Record, length: int) -> Record:
     """Make the next `length` hops of the pool an idle path of `trunk`."""
     usage = pool.usage[0]

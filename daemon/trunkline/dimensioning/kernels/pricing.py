@@ -1,5 +1,6 @@
 """What a link costs: the objective's slope, plus augmented-Lagrangian tolls for its limits."""
 
+from trunkline.dimensioning.kernels.barriers import barrier_cost, power, reprice_barrier
 from trunkline.dimensioning.kernels.jit import inlined, kernel, routine
 from trunkline.dimensioning.kernels.layout import Prices, Record, Records
 
@@ -13,21 +14,10 @@ def price(link: Record, shares: Records, index: int, weight: float, lane: int) -
 
 
 @inlined
-def _power(base: float, terms: Record) -> float:
-    """`base` ^ (exponent - 1)."""
-    if terms.whole_exponent == 0:
-        return float(base ** (terms.exponent - 1.0))
-    result, remaining = 1.0, terms.whole_exponent - 1
-    while remaining:
-        if remaining & 1:
-            result *= base
-        base *= base
-        remaining >>= 1
-    return result
-
-
-@inlined
 def reprice(terms: Record, link: Record) -> None:
+    if terms.pole > 0.0:
+        reprice_barrier(terms, link)
+        return
     unit = link.per_capacity / terms.reference
     relative = max(link.weighted_load * unit, 0.0)
     if terms.whole_exponent == 2:
@@ -35,7 +25,7 @@ def reprice(terms: Record, link: Record) -> None:
         link.slope = 2.0 * terms.scale * unit * relative
     else:
         relative = min(relative, terms.steepest)
-        link.slope = terms.scale * terms.exponent * unit * _power(relative, terms)
+        link.slope = terms.scale * terms.exponent * unit * power(relative, terms)
         link.curve = link.slope * (terms.exponent - 1.0) * unit / max(relative, 1e-12)
     toll = link.multiplier + link.stiffness * (link.load * link.per_capacity - terms.level)
     link.toll = max(toll, 0.0)
@@ -101,6 +91,8 @@ def link_cost(terms: Record, link: Record, shares: Records, index: int) -> float
         for lane in range(shares.shape[1]):
             squares += shares[index, lane].toll ** 2
     penalty = 0.5 * squares * link.capacity / link.stiffness
+    if terms.pole > 0.0:
+        return float(link.slope * link.weighted_load + barrier_cost(terms, link) + penalty)
     return float(link.slope * link.weighted_load / terms.exponent + penalty)
 
 

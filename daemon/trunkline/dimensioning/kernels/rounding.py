@@ -2,19 +2,18 @@
 
 import numpy as np
 
-from trunkline.dimensioning.kernels.jit import inlined, kernel
+from trunkline.dimensioning.kernels.jit import kernel
 from trunkline.dimensioning.kernels.layout import (
     NONE,
     Graph,
     Pool,
     Prices,
-    Record,
     Records,
     Search,
     Traffic,
     Tree,
 )
-from trunkline.dimensioning.kernels.pooling import add_path, has_room, load_path, trace
+from trunkline.dimensioning.kernels.pooling import add_path, has_room, load_path, trace, twin
 from trunkline.dimensioning.kernels.pricing import carry, link_cost
 from trunkline.dimensioning.kernels.searching import GAVE_UP, search_group
 from trunkline.dimensioning.kernels.shifting import crumb_limit, paths_in_use
@@ -54,22 +53,6 @@ def merge_paths(prices: Prices, traffic: Traffic, pool: Pool) -> tuple[int, int]
     return crumbs, surplus
 
 
-@inlined
-def _twin(pool: Pool, trunk: Record, length: int) -> int:
-    """The trunk's path with the links that `trace` just wrote, or NONE."""
-    start, at = pool.usage[0].hops, trunk.first_path
-    while at != NONE:
-        path = pool.paths[at]
-        if path.length == length:
-            same = 0
-            while same < length and pool.hops[path.start + same] == pool.hops[start + same]:
-                same += 1
-            if same == length:
-                break
-        at = path.next
-    return int(at)
-
-
 @kernel
 def reroute(
     graph: Graph,
@@ -107,6 +90,6 @@ def reroute(
             staying += tree.weight[pool.hops[position]]
         if search.cost[0] < staying * (1.0 - 1e-9) and search.label[0] != GAVE_UP:
             length = trace(graph, pool, tree, search, trunk.target, search.label[0])
-            twin = _twin(pool, trunk, length)
-            path = add_path(pool, trunk, length) if twin == NONE else pool.paths[twin]
+            same = twin(pool, trunk, length)
+            path = add_path(pool, trunk, length) if same == NONE else pool.paths[same]
         load_path(prices, pool, trunk, path, flow)

@@ -1,9 +1,9 @@
 """Rules about the result: when each fires in one period, and what it then adjusts."""
 
 from collections.abc import Iterable, Sequence
-from typing import Literal
 
 from trunkline.model.directives import (
+    Adjustable,
     Adjustment,
     AllOf,
     AnyOf,
@@ -20,11 +20,13 @@ from trunkline.policy.consumers.settings import Claims
 from trunkline.policy.printer import condition_text
 from trunkline.policy.rules import Assignment, Case, Rule
 
-_FIELDS: dict[str, Literal["objective", "exponent", "tolerance", "max_paths"]] = {
+_FIELDS: dict[str, Adjustable] = {
     "Objective": "objective",
     "Exponent": "exponent",
     "Tolerance": "tolerance",
     "MaxPaths": "max_paths",
+    "BarrierStrength": "barrier_strength",
+    "BarrierExponent": "barrier_exponent",
 }
 _PERIOD = scopes.AXES.index("Period")
 

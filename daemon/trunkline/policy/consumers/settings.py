@@ -1,22 +1,26 @@
 """Set and Overprovision: the values that a run starts with, for itself and for each trunk."""
 
 from collections.abc import Mapping, Sequence
+from typing import TypeVar, cast
 
 import numpy as np
 
 from trunkline.model.arrays import Ints
 from trunkline.model.directives import Chosen, HopEstimate, Ruled, Settings
-from trunkline.model.plan import Objective, Outcome
+from trunkline.model.plan import BarrierShape, Method, Objective, Outcome
 from trunkline.policy.consumers.outcomes import Ledger, yields
 from trunkline.policy.consumers.precedence import NOBODY, Claim, decide
 from trunkline.policy.consumers.trunk_index import TrunkIndex
+from trunkline.policy.rules import Amount
 
 Claims = Mapping[str, Sequence[Claim]]
 """For each setting, strongest first."""
 
+_Value = TypeVar("_Value")
+
 
 def run_settings(claims: Claims, ledger: Ledger) -> Settings:
-    def chosen(setting: str, default: float | str) -> float | str:
+    def chosen(setting: str, default: _Value) -> _Value:
         if setting not in claims:
             return default
         winner, (_, value, _, _) = claims[setting][0]
@@ -25,15 +29,20 @@ def run_settings(claims: Claims, ledger: Ledger) -> Settings:
                 ledger.record(rule, Outcome.APPLIED, assignment.text, firings=1)
             else:
                 ledger.record(rule, Outcome.OVERRIDDEN, yields(assignment, winner))
-        assert not isinstance(value, tuple)
-        return value
+        return cast(_Value, value)
 
-    defaults = Settings()
+    defaults, shape = Settings(), BarrierShape()
     return Settings(
         Objective(str(chosen("Objective", defaults.objective))),
         float(chosen("Exponent", defaults.exponent)),
         float(chosen("Tolerance", defaults.tolerance)),
         "Priority" if chosen("Reduction", defaults.reduction) == "Priority" else "Proportional",
+        BarrierShape(
+            float(chosen("BarrierStrength", shape.strength_ms)),
+            float(chosen("BarrierExponent", shape.exponent)),
+            *chosen("BarrierWidth", Amount(shape.width, shape.of_capacity)),
+        ),
+        Method(chosen("Method", defaults.method)),
         tolerance_is_set="Tolerance" in claims,
     )
 
