@@ -9,7 +9,14 @@ import numpy as np
 from trunkline.dimensioning import limits
 from trunkline.dimensioning.descent import OnRound, rounds
 from trunkline.dimensioning.link_curves import LinkCurves
-from trunkline.dimensioning.objectives import MARGIN, SMALL_GAIN, Goal, MinMax, steep_tolerance
+from trunkline.dimensioning.objectives import (
+    INFINITE,
+    MARGIN,
+    SMALL_GAIN,
+    Goal,
+    MinMax,
+    steep_tolerance,
+)
 from trunkline.dimensioning.workspace import Workspace
 
 STRETCH = 1.05
@@ -18,7 +25,7 @@ STRETCH = 1.05
 _STIFFNESS = 3.0
 _ROOMY = 0.99
 _ROOM_TOLERANCES, _ROOM_ROUNDS = (1e-3, 1e-5, 1e-7), 20
-_HUGE, _ABOVE_DELAYS = 1e300, 1e9
+_ABOVE_DELAYS = 1e9
 
 
 class Barrier(Goal):
@@ -39,17 +46,18 @@ class Barrier(Goal):
         self._set_exponent(curves.exponent + 1)
         terms["pole"] = curves.pole
         links["slope"], links["curve"], links["height"] = curves.delay, 0.0, curves.height
-        links["aim"] = np.clip(limits.utilization(self.work), 0.0, curves.fullest)
+        used = np.maximum(limits.utilization(self.work), 0.0)
+        links["aim"] = np.where(used <= curves.fullest, used, min(_ROOMY, curves.fullest))
         links["toll"] = links["multiplier"] = curves.slope(links["aim"] * curves.capacity)
         self.work.shares["toll"] = 0.0
 
     @property
     def is_exact(self) -> bool:
-        return self.curves.pole == 1 and self.value() < _HUGE
+        return self.curves.pole == 1 and self.value() < INFINITE
 
     def value(self) -> float:
         links = self.work.links
-        return min(self.curves.total(links["load"], links["weighted_load"]), _HUGE)
+        return min(self.curves.total(links["load"], links["weighted_load"]), INFINITE)
 
     def _at_aims(self) -> tuple[float, float]:
         """The value if the loads were at their aims, which is finite, and all tolls on them."""
@@ -95,8 +103,7 @@ class Barrier(Goal):
     def prove(self) -> None:
         work = self.work
         self.raise_bound(work.cheapest_total(work.prices))
-        can_overflow = self.curves.pole > 1 or work.shares.shape[1]
-        if can_overflow and limits.worst_excess(work) > limits.ROUNDING:
+        if limits.worst_excess(work) > limits.ROUNDING:
             self.test_fit()
 
     def raise_bound(self, cheapest: float) -> None:

@@ -22,6 +22,8 @@ _FIRST_TIE_BREAK, _TIE_BREAK_DECAY = 0.1, 0.03
 
 
 GENTLE_EXPONENT = 8.0
+INFINITE = 1e300
+"""The value of a barrier with a full link. Unlike infinity, it can be compared and divided."""
 
 
 def steep_tolerance(exponent: float, tolerance: float) -> float:

@@ -10,6 +10,7 @@ from trunkline.dimensioning import limits, solver
 from trunkline.dimensioning.consolidation import CRUMB_SHARES, forbid_crumbs
 from trunkline.dimensioning.descent import OnRound, Standing, rounds, standing
 from trunkline.dimensioning.holding import Holding
+from trunkline.dimensioning.objectives import INFINITE
 from trunkline.dimensioning.problem import Problem
 from trunkline.dimensioning.warm_start import allowed, scaled
 from trunkline.dimensioning.workspace import Workspace
@@ -117,6 +118,8 @@ class Rerouting:
         """Frees what saves most per Mbit/s, until the prices promise to close the distance."""
         work, goal = self.work, self.goal
         beyond = max(goal.value() - goal.bound * (1 + (1 - _AIM) * self.tolerance), 0.0)
+        if goal.value() >= INFINITE:
+            beyond = 0.0  # Only the excess says how much has to go.
         over = np.maximum(-limits.class_room(work), 0.0)
         over += (over > limits.ROUNDING) * _AIM * self.tolerance
         tolls = work.links["toll"][:, None] + (work.shares["toll"] if work.shares.size else 0.0)

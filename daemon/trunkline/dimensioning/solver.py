@@ -65,7 +65,7 @@ def solve(
     if not now.fits:
         wanted = work.trunks["demand"].copy()
         cuts = overload.shed(work, on_round)
-        goal = goal_for(work, settings)
+        goal = finite_goal_for(work, settings)
         rebalance(goal, settings.tolerance, wanted, on_round)
         missing = np.where(overload.is_cut(work, wanted), wanted - work.trunks["demand"], 0.0)
         if missing.any():
@@ -95,7 +95,7 @@ def _split_freely(
             hand_over = f"it solves only Barrier and Queueing, not {settings.objective}"
         if from_nothing and settings.objective is Objective.POWER:
             _approach(work, settings, on_round)
-    goal = goal_for(work, settings)
+    goal = finite_goal_for(work, settings)
     if may_fit:
         descend(goal, settings.tolerance, on_round)
     else:
@@ -150,8 +150,15 @@ def goal_for(work: Workspace, settings: Settings) -> Goal:
     if settings.objective is Objective.MIN_MAX:
         return MinMax(work)
     if settings.objective.has_pole:
-        return Barrier(work, within_reach(work, _curves(work, settings)))
+        return Barrier(work, _curves(work, settings))
     return Power(work, min(settings.exponent, STEEPEST_EXPONENT))
+
+
+def finite_goal_for(work: Workspace, settings: Settings) -> Goal:
+    """For a routing whose full links must stay so. Its bound may be that of a stand-in."""
+    if settings.objective.has_pole:
+        return Barrier(work, within_reach(work, _curves(work, settings)))
+    return goal_for(work, settings)
 
 
 def _curves(work: Workspace, settings: Settings) -> LinkCurves:

@@ -44,7 +44,7 @@ def stay_close(run: Run, old: Lsps, acceptable: Callable[[Run], bool], on_round:
     carried = replace(run.problem, demand=run.problem.demand - run.solution.unplaced)
     work = Workspace(carried)
     work.adopt(fresh)
-    goal = solver.goal_for(work, run.settings)
+    goal = solver.finite_goal_for(work, run.settings)
     proven = fresh_gap is not None and fresh_gap <= run.settings.tolerance
     proof = Proof.of(work, (fresh_gap or 0.0) * proven)
     goal.rely_on(goal.value() / (1 + proof.gap))
