@@ -71,7 +71,8 @@ def test_reports_of_links_are_kept_apart_from_marks(start):
     assert site.next_run().kind == "kept"
     site.controller.set_links("me", frozenset({"A->B"}), up=False)
     site.push(status=status("up"))
-    assert site.next_run().kind == "kept"
+    site.controller.step()
+    assert not site.controller.runs.triggers.pending
     standing = site.custody.view.standing
     assert (standing.links_down, standing.links_reported_down) == ({"A->B"}, set())
 

@@ -2,7 +2,7 @@
 
 import click
 
-from trunkline.cli.client.options import Remote, with_remote
+from trunkline.cli.client.options import Remote, now_option, with_remote
 
 _links_argument = click.argument("links", metavar="LINK_ID...", nargs=-1, required=True)
 
@@ -28,7 +28,8 @@ def down(remote: Remote, links: tuple[str, ...]) -> None:
 
 @link.command()
 @_links_argument
+@now_option
 @with_remote
-def up(remote: Remote, links: tuple[str, ...]) -> None:
-    """Plan with these links again."""
-    remote.decide("POST", "links/up", {"links": links})
+def up(remote: Remote, links: tuple[str, ...], now: bool) -> None:
+    """Plan with these links again, after the hold-down."""
+    remote.decide("POST", "links/up", {"links": links, "now": now})

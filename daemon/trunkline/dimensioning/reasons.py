@@ -1,7 +1,7 @@
 """Says in words why demand is unplaced."""
 
 from collections.abc import Iterable
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
@@ -77,7 +77,7 @@ class _NoPath:
         stages = self._stages(int(problem.trunks.traffic_class[trunk]))
         for links, words in stages:
             if self._lowest(trunk, links) == np.inf:
-                return words
+                return self._cut_off(trunk) or words
         unavoided, usable = stages[-1][0], problem.usable[problem.mask[trunk]]
         avoided = avoids.options[avoids.choice[trunk]]
         if self._lowest(trunk, usable) == np.inf:
@@ -95,6 +95,25 @@ class _NoPath:
             return words
         together = " and ".join(f"{metric.name} ({allows})" for metric, _, allows in limits)
         return f"no path was found that keeps to the limits on {together} at once"
+
+    def _cut_off(self, trunk: int) -> str | None:
+        trunks, network = self._run.problem.trunks, self._run.problem.network
+        for node in trunks.source[trunk], trunks.target[trunk]:
+            if self._is_cut_off[node]:
+                name = network.nodes[node].name
+                return f"node {name} is cut off: all its links are down or drained"
+        return None
+
+    @cached_property
+    def _is_cut_off(self) -> Bools:
+        network = self._run.problem.network
+        ends, cut_off = (
+            np.stack([network.sources, network.targets]),
+            np.zeros(len(network.nodes), bool),
+        )
+        cut_off[ends] = True
+        cut_off[ends[:, self._run.up]] = False
+        return cut_off
 
     def _culprits(
         self,

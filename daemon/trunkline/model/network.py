@@ -1,6 +1,6 @@
 """A directed multigraph of routers and links. A failure is a mask over it, never a change."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -82,6 +82,12 @@ class Network:
             if link.classes is not None:
                 served[:, index] = [name in link.classes for name in classes]
         return served
+
+    def link_ids_at(self, nodes: Collection[str]) -> frozenset[str]:
+        """Of the links from and to these nodes. Unknown names are passed over."""
+        ends = [self.node_index[name] for name in nodes if name in self.node_index]
+        touches = np.isin(self.sources, ends) | np.isin(self.targets, ends)
+        return frozenset(self.links[at].id for at in np.flatnonzero(touches))
 
     def links_between(self, source: int, target: int) -> tuple[int, ...]:
         """The parallel links from one node to another, in file order."""

@@ -8,9 +8,9 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from queue import SimpleQueue
 
-from trunkline.errors import InputError, nearest
+from trunkline.errors import InputError
 from trunkline.formats.atomic import check_writable, write_atomically
-from trunkline.model.units import quoted
+from trunkline.model.network import Network
 from trunkline.monitoring.monitor import Monitor
 from trunkline.policy import Policy
 from trunkline.repository import open_repositories
@@ -24,7 +24,7 @@ from trunkline.service.input_files import FileWatch
 from trunkline.service.journal import Journal, Trouble
 from trunkline.service.link_state import LinkState
 from trunkline.service.overlays import Forecast
-from trunkline.service.refusals import NotFound, Refused
+from trunkline.service.refusals import NotFound, Refused, require_known
 from trunkline.service.runs import SCHEDULE, Runs
 from trunkline.service.steering.pilot import Pilot
 from trunkline.service.store import files
@@ -60,7 +60,7 @@ class Controller:
         self.pilot = Pilot(
             config.monitoring, journal, self.custody, self.rules, self._redimension, uptime
         )
-        self._links = LinkState(self.custody)
+        self._links = LinkState(self.custody, journal.clock, lambda: self.policy, self._replan)
         self._orders = DemandOrders(journal, self.custody, self._forecast)
         self.runs = Runs(
             lambda: self.config, journal, self.custody, self.rules, self._orders, notes
@@ -80,9 +80,9 @@ class Controller:
     def step(self) -> None:
         """Does what is due. Raises InputError if the inputs give no plan and there is none."""
         self.custody.follow_clock()
-        with suppress(StorageError):  # The next report tries again.
-            if self._links.follow(self.pilot.monitor, self.journal.clock()):
-                self._trigger(Trigger("link", wait_s=_WAIT_AFTER_REQUEST_S, outdates=True))
+        self._links.follow(
+            self.pilot.monitor, self.rules.good.revision if self.rules.good else None
+        )
         while not self._news.empty():
             self._hear(self._news.get())
         sources = self.config.sources
@@ -139,19 +139,20 @@ class Controller:
         self._trigger(Trigger("resume", user))
         return decision
 
-    def set_links(self, user: str, links: frozenset[str], *, up: bool) -> Decision:
-        view = self.custody.view
-        kept = view.waiting or view.current
-        if kept is None:
-            raise Refused("there is no plan yet, so the links are not known")
-        known = kept.plan.network.link_index.keys() | view.standing.all_links_down
-        for link in sorted(links - known):
-            guess = nearest(link[:200], known)
-            hint = f"did you mean {quoted(guess)}?" if guess else "a link id reads like 'A->B'"
-            raise NotFound(f"the network has no link {quoted(link)}; {hint}")
-        decision = self._links.mark(user, links, up, self.pilot.monitor, self.journal.clock())
-        self._trigger(Trigger("link", user, wait_s=_WAIT_AFTER_REQUEST_S, outdates=True))
-        return decision
+    def set_links(
+        self, user: str, links: frozenset[str], *, up: bool, at_once: bool = False
+    ) -> Decision:
+        """`at_once` skips the hold-down."""
+        known = self._network().link_index.keys() | self.custody.view.standing.all_links_down
+        require_known("link", links, known, "a link id reads like 'A->B'")
+        return self._links.mark_links(user, links, self.pilot.monitor, up=up, at_once=at_once)
+
+    def set_nodes(
+        self, user: str, nodes: frozenset[str], *, up: bool, at_once: bool = False
+    ) -> Decision:
+        known = self._network().node_index.keys() | self.custody.view.standing.nodes_down
+        require_known("node", nodes, known, "name it as the network file does")
+        return self._links.mark_nodes(user, nodes, up=up, at_once=at_once)
 
     def set_demands(self, user: str, content: bytes | None) -> Decision:
         """Uses these demands instead of the configured ones, or with None those again."""
@@ -178,6 +179,15 @@ class Controller:
 
     def _trigger(self, trigger: Trigger) -> int:
         return self.runs.triggers.add(trigger, self._uptime())
+
+    def _replan(self, user: str | None) -> None:
+        self._trigger(Trigger("link", user, wait_s=_WAIT_AFTER_REQUEST_S, outdates=True))
+
+    def _network(self) -> Network:
+        view = self.custody.view
+        if kept := view.waiting or view.current:
+            return kept.plan.network
+        raise Refused("there is no plan yet, so the links are not known")
 
     def _redimension(self, order: Redimension) -> None:
         self._orders.redimension = order

@@ -154,15 +154,20 @@ class Custody:
                 self._apply(change, waiting, decision)
             return decision
 
-    def set_links(
-        self, marked: frozenset[str], reported: frozenset[str], decisions: Sequence[Decision]
-    ) -> None:
+    def set_links(self, standing: Standing, decisions: Sequence[Decision]) -> None:
+        """Hold the lock from reading the standing that this one is made from."""
         with self._changing() as change:
-            standing = replace(
-                change.view.standing, links_down=marked, links_reported_down=reported
-            )
             change.view = replace(change.view, standing=standing)
             change.transaction.decisions.extend(decisions)
+
+    def learn_links(self, standing: Standing, decisions: Sequence[Decision]) -> None:
+        """As `set_links`, but a full disk does not keep traffic on a link that has failed."""
+        try:
+            self.set_links(standing, decisions)
+        except StorageError:
+            self.view = replace(self.view, standing=standing)
+            for decision in decisions:
+                self._journal.note(decision)
 
     def follow_clock(self) -> None:
         """Puts the configuration for the present time in force."""

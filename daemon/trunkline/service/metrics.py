@@ -69,7 +69,7 @@ class Metrics(Collector):
         yield _gauge("paused", "Whether changes are paused.", view.standing.paused)
         yield _gauge("held", "Whether a plan is held after a rollback.", view.standing.held)
         yield _gauge(
-            "links_down", "Links marked or reported as down.", len(view.standing.all_links_down)
+            "links_down", "Links that are down or held down.", len(view.standing.all_links_down)
         )
         if view.current:
             yield _time(

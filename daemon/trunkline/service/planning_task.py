@@ -71,6 +71,7 @@ class PlanningTask:
     known_bases: frozenset[str]
     now: datetime
     overlays: Overlays = field(default_factory=Overlays)
+    nodes_down: frozenset[str] = frozenset()
 
     def __call__(self, notes: Notes) -> Result:
         inputs = self.read(notes)
@@ -108,9 +109,12 @@ class PlanningTask:
             files["demands"] = upload
         return Inputs(network, demands, files)
 
+    def unusable(self, network: Network) -> frozenset[str]:
+        """A link may have left the network while it was down, or come to a node that is."""
+        return network.link_ids_at(self.nodes_down) | (self.links_down & network.link_index.keys())
+
     def _plan(self, inputs: Inputs, policy: Policy, notes: Notes) -> Result:
-        # A link may have left the network while it was down.
-        down = tuple(sorted(self.links_down & inputs.network.link_index.keys()))
+        down = tuple(sorted(self.unusable(inputs.network)))
         used = self.overlays.apply(inputs.network, inputs.demands, policy)
         facts = [
             __version__,

@@ -1,5 +1,10 @@
 """Why the daemon does not do what it was asked. Nothing has changed."""
 
+from collections.abc import Set
+
+from trunkline.errors import nearest
+from trunkline.model.units import quoted
+
 
 class Refused(Exception):
     """The request does not suit the daemon's present state."""
@@ -7,3 +12,10 @@ class Refused(Exception):
 
 class NotFound(Refused):
     pass
+
+
+def require_known(noun: str, names: Set[str], known: Set[str], advice: str) -> None:
+    for name in sorted(names - known):
+        guess = nearest(name[:200], known)
+        hint = f"did you mean {quoted(guess)}?" if guess else advice
+        raise NotFound(f"the network has no {noun} {quoted(name)}; {hint}")

@@ -113,6 +113,7 @@ class Runs:
             known_bases=frozenset(),
             now=self._journal.clock(),
             overlays=self._orders.in_use(),
+            nodes_down=view.standing.nodes_down,
         )
 
     def _is_outdated(self) -> bool:

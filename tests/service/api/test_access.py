@@ -154,6 +154,7 @@ def test_bad_bodies_are_refused_in_the_one_shape(europe):
         "approve": ["plan"],
         "rollback": ["plan"],
         "links/down": ["links"],
+        "nodes/up": ["nodes"],
         "tokens": ["name"],
         "policies/check": ["text"],
         "what-if": ["scale", "policy", "demands", "failed_links"],

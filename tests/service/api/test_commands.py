@@ -58,7 +58,7 @@ def test_a_failed_link_through_pause_rollback_and_repair(triangle, tmp_path):
 
     assert f"to plan {first}, held" in ask(triangle, "rollback")
     assert triangle.call("GET", "plan").content == old
-    ask(triangle, "link", "up", "A->B", "B->A")
+    ask(triangle, "link", "up", "--now", "A->B", "B->A")
     triangle.dimension()
     triangle.post("resume")
     assert f"Kept plan {first}" in ask(triangle, "dimension")

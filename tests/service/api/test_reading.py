@@ -92,6 +92,7 @@ def test_lsps_are_those_of_the_plan_file(europe, periods, data):
         lsp
         | {key: trunk[key] for key in ("from", "to", "class")}
         | {"share": pytest.approx(lsp["bandwidth_mbps"] / trunk["target_mbps"])}
+        | {"carries_traffic": True, "protects": None, "required_by": None, "shared_risks": None}
         for trunk in period["trunks"]
         for lsp in trunk["lsps"]
     ]

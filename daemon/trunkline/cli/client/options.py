@@ -46,6 +46,8 @@ class Remote:
         self.show(decision, decision["text"])
 
 
+now_option = click.option("--now", is_flag=True, help="Skip the hold-down, or what is left of it.")
+
 _OPTIONS = (
     click.option(
         "-c",

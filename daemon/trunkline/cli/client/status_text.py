@@ -97,9 +97,28 @@ def _concerns(status: _Json) -> Iterator[str]:
             steps.append(f"`trunkline approve {number}`")
         if steps:
             yield f"  Next: {', then '.join(steps)}."
-    for how, key in ("Marked", "links_down"), ("Reported", "links_reported_down"):
-        if down := status[key]:
-            more = f" and {len(down) - _MOST_LINKS:,} more" if len(down) > _MOST_LINKS else ""
-            yield f"{how} as down: {', '.join(down[:_MOST_LINKS])}{more}."
+    yield from _outages(status)
     for alarm in status["alarms"]:
         yield f"Since {local_time(alarm['since'])}: {alarm['text']}"
+
+
+def _outages(status: _Json) -> Iterator[str]:
+    for how, key in (
+        ("Nodes marked", "nodes_down"),
+        ("Marked", "links_down"),
+        ("Reported", "links_reported_down"),
+    ):
+        if down := status[key]:
+            yield f"{how} as down: {_some(down)}."
+    by_end: dict[str, list[str]] = {}
+    for one in sorted(status["links_held_down"], key=lambda one: one["until"]):
+        by_end.setdefault(local_time(one["until"]), []).append(one["link"])
+    for end, links in by_end.items():
+        yield f"Repaired, and held down until {end}: {_some(links)}."
+    if by_end:
+        yield "  To skip the wait: `trunkline link up --now` or `trunkline node up --now`."
+
+
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_LINKS:,} more" if len(names) > _MOST_LINKS else ""
+    return ", ".join(names[:_MOST_LINKS]) + more

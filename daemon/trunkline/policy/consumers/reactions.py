@@ -27,22 +27,31 @@ from trunkline.policy.vocabulary import Consumer
 def compile_reactions(policy: Policy, network: Network, configuration: PeriodPlan) -> Reactions:
     """Takes a policy that is bound to the network, which may be one from a plan file."""
     period, trunks = configuration.situation.period, configuration.trunks
-    own = [rule for rule in policy.rules if rule.consumer in (Consumer.DRTM, Consumer.DRSM)]
-    own.sort(key=lambda rule: (*strength(rule), rule.name))
+    own = _own_rules(policy)
     claims = claims_by_setting(own)
-    hold_downs = [cast(float, claim.assignment.value) for claim in claims.get("HoldDown", ())]
     queues, links = QueueIndex(network, trunks.classes, period), NetworkLinks(network)
     reactions = (_reaction(rule, queues) for rule in own if rule.cases)
     least, most = allocate_limits(policy, network, trunks, period)
     return Reactions(
         tuple(reaction for reaction in reactions if reaction.cases),
-        hold_downs[0] if hold_downs else DEFAULT_HOLD_DOWN_S,
+        hold_down_of(policy),
         # Only the plan tells which links have no queue for a class, and so set nothing aside.
         np.minimum(least, configuration.links.class_min),
         most,
         prefix_rules(claims.get("UseLSP", ())),
         tuple((rule.name, fault) for rule in own for fault in unknown_links(rule, links)),
     )
+
+
+def hold_down_of(policy: Policy) -> float:
+    """In seconds."""
+    claims = claims_by_setting(_own_rules(policy)).get("HoldDown")
+    return cast(float, claims[0].assignment.value) if claims else DEFAULT_HOLD_DOWN_S
+
+
+def _own_rules(policy: Policy) -> list[Rule]:
+    own = (rule for rule in policy.rules if rule.consumer in (Consumer.DRTM, Consumer.DRSM))
+    return sorted(own, key=lambda rule: (*strength(rule), rule.name))
 
 
 def _reaction(rule: Rule, queues: QueueIndex) -> Reaction:

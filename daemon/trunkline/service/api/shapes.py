@@ -26,6 +26,10 @@ class Body(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
 
+class Repair(Body):
+    now: bool = Field(False, description="Skips the hold-down, or what is left of it.")
+
+
 class Parameters(BaseModel):
     """A misspelt filter is refused, since ignoring it would give a wrong answer."""
 

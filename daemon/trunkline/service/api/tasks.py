@@ -65,7 +65,7 @@ class Supposing:
             bandwidth_mbps=rows.bandwidth_mbps * self.scale,
             max_bandwidth_mbps=rows.max_bandwidth_mbps * self.scale,
         )
-        down = run.links_down & inputs.network.link_index.keys()
+        down = run.unusable(inputs.network)
         plan = make_plan(
             inputs.network,
             replace(demands, rows=scaled),

@@ -2,7 +2,8 @@
 
 import json
 import sqlite3
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
 from datetime import datetime
 from typing import Any, Literal
 
@@ -11,7 +12,7 @@ from trunkline.service.store.files import drop_unused
 DemandSource = Literal["configured", "forecast", "measured"]
 
 _COLUMNS = "made_at, triggers, user, basis, policy_revision, links_down, figures, demands"
-_LINK_SETS = ("links_down", "links_reported_down")
+_SETS = ("links_down", "links_reported_down", "nodes_down", "links_at_nodes_down")
 
 
 @dataclass(frozen=True)
@@ -61,10 +62,21 @@ class Standing:
     """As operators have marked them."""
     links_reported_down: frozenset[str] = frozenset()
     """As monitoring last reported them."""
+    nodes_down: frozenset[str] = frozenset()
+    links_at_nodes_down: frozenset[str] = frozenset()
+    links_held_down: Mapping[str, float] = field(default_factory=dict)
+    """Those that work again, and the second of the epoch until which each stays out of use."""
+    link_damping: bytes = b""
+    """Each link's repair and relapses, in a format with its own version."""
+
+    @property
+    def broken_links(self) -> frozenset[str]:
+        return self.links_down | self.links_reported_down | self.links_at_nodes_down
 
     @property
     def all_links_down(self) -> frozenset[str]:
-        return self.links_down | self.links_reported_down
+        """Those that must not be used."""
+        return self.broken_links.union(self.links_held_down)
 
 
 def add(connection: sqlite3.Connection, record: PlanRecord) -> int:
@@ -116,20 +128,19 @@ def prune(connection: sqlite3.Connection, keep: int) -> None:
 
 
 def read_standing(connection: sqlite3.Connection) -> Standing:
-    query = f"SELECT plan, waiting, configuration, paused, held, {', '.join(_LINK_SETS)}"
-    row = connection.execute(f"{query} FROM standing").fetchone()
-    plan, waiting, configuration, paused, held, *down = row
-    marked, reported = (frozenset(json.loads(one)) for one in down)
-    return Standing(plan, waiting, configuration, bool(paused), bool(held), marked, reported)
+    names = [one.name for one in fields(Standing)]
+    row = connection.execute(f"SELECT {', '.join(names)} FROM standing").fetchone()
+    values = dict(zip(names, row, strict=True))
+    values |= {key: bool(values[key]) for key in ("paused", "held")}
+    values |= {key: frozenset(json.loads(values[key])) for key in _SETS}
+    return Standing(**values | {"links_held_down": json.loads(values["links_held_down"])})
 
 
 def write_standing(connection: sqlite3.Connection, standing: Standing) -> None:
-    connection.execute(
-        "UPDATE standing SET plan = :plan, waiting = :waiting, configuration = :configuration,"
-        " paused = :paused, held = :held, links_down = :links_down,"
-        " links_reported_down = :links_reported_down",
-        asdict(standing) | {key: json.dumps(sorted(getattr(standing, key))) for key in _LINK_SETS},
-    )
+    values = vars(standing) | {key: json.dumps(sorted(getattr(standing, key))) for key in _SETS}
+    values["links_held_down"] = json.dumps(standing.links_held_down)
+    columns = ", ".join(f"{key} = :{key}" for key in values)
+    connection.execute(f"UPDATE standing SET {columns}", values)
 
 
 def _select(connection: sqlite3.Connection, clause: str, *values: int) -> list[PlanRecord]:

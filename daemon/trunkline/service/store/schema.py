@@ -66,5 +66,11 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             created_at TEXT NOT NULL
         )""",
     ),
+    (
+        "ALTER TABLE standing ADD COLUMN nodes_down TEXT NOT NULL DEFAULT '[]'",
+        "ALTER TABLE standing ADD COLUMN links_at_nodes_down TEXT NOT NULL DEFAULT '[]'",
+        "ALTER TABLE standing ADD COLUMN links_held_down TEXT NOT NULL DEFAULT '{}'",
+        "ALTER TABLE standing ADD COLUMN link_damping BLOB NOT NULL DEFAULT x''",
+    ),
 )
 """The schema's version is the number of steps that a database has taken."""

@@ -12,7 +12,15 @@ from trunkline.model.plan import PeriodPlan
 from trunkline.service.api.backend import Daemon, User
 from trunkline.service.api.lookups import chosen, live_for, named
 from trunkline.service.api.problems import documented
-from trunkline.service.api.shapes import Body, Choice, ConfigurationPage, Decision, Name, Shape
+from trunkline.service.api.shapes import (
+    Body,
+    Choice,
+    ConfigurationPage,
+    Decision,
+    Name,
+    Repair,
+    Shape,
+)
 from trunkline.service.steering.live import Live
 
 router = APIRouter(tags=["links"])
@@ -77,6 +85,10 @@ class LinkIds(Body):
     links: list[Name] = Field(min_length=1, description="Each is one direction, such as `A->B`.")
 
 
+class LinkRepair(LinkIds, Repair):
+    pass
+
+
 def utilizations(network: Network, period: PeriodPlan) -> Floats:
     load, capacity = period.links.load, network.capacities
     shares: Floats = np.divide(load, capacity, out=np.zeros(len(load)), where=capacity > 0)
@@ -112,9 +124,9 @@ def mark_links_down(daemon: Daemon, user: User, body: LinkIds) -> Decision:
 
 
 @router.post("/links/up", responses=documented(404, 409, 507))
-def mark_links_up(daemon: Daemon, user: User, body: LinkIds) -> Decision:
-    """Plans with these links again."""
-    decision = daemon.controller.set_links(user, frozenset(body.links), up=True)
+def mark_links_up(daemon: Daemon, user: User, body: LinkRepair) -> Decision:
+    """Plans with these links again, once they have stayed up for the hold-down."""
+    decision = daemon.controller.set_links(user, frozenset(body.links), up=True, at_once=body.now)
     return Decision.model_validate(decision)
 
 

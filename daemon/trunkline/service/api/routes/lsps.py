@@ -1,6 +1,6 @@
 """LSPs, filtered as arrays, so that only those on the page become objects."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from fastapi import APIRouter, Query
@@ -8,6 +8,7 @@ from pydantic import Field
 
 from trunkline.model.arrays import Bools, Ints
 from trunkline.model.classes import canonical_class
+from trunkline.model.failover import hit
 from trunkline.model.lsp_names import backup_names, lsp_names
 from trunkline.model.network import Network
 from trunkline.model.plan import Lsps, PeriodPlan
@@ -20,8 +21,11 @@ from trunkline.service.api.shapes import ConfigurationPage, Name, Shape
 
 router = APIRouter(tags=["LSPs"])
 
+Role = Literal["active", "alternate", "backup"]
+
 
 class LspFilter(Ends):
+    role: Role | None = None
     traffic_class: Name | None = Field(None, alias="class")
     link: Name | None = Field(None, description="The id of a link that it crosses.")
     rule: Name | None = Field(None, description="The rule that made it.")
@@ -35,10 +39,14 @@ class Lsp(Shape):
     target: str = Field(serialization_alias="to")
     traffic_class: str = Field(serialization_alias="class")
     links: list[str]
-    bandwidth_mbps: float
+    bandwidth_mbps: float = Field(description="As planned. A backup has that of its LSP.")
     share: float = Field(description="Of its trunk's traffic, with what route management moved.")
-    role: Literal["active", "alternate", "backup"]
+    carries_traffic: bool = Field(description="It has a share, and none of its links is down.")
+    role: Role
     rule: str | None
+    protects: str | None = Field(None, description="For a backup, the name of its LSP.")
+    required_by: str | None = Field(None, description="For a backup, the Protect rule.")
+    shared_risks: list[str] | None = Field(None, description="Empty for a disjoint backup.")
 
 
 class LspPage(ConfigurationPage):
@@ -47,7 +55,7 @@ class LspPage(ConfigurationPage):
 
 @router.get("/lsps", responses=documented(404, 503))
 def list_lsps(daemon: Daemon, wanted: Annotated[LspFilter, Query()]) -> LspPage:
-    """The LSPs of one configuration that pass every filter, and other paths in use."""
+    """One configuration's LSPs, backups and alternates in use that pass every filter."""
     kept, period = chosen(daemon, wanted)
     live = live_for(daemon, period)
     routing = live.routing if live else Routing.planned(period)
@@ -57,15 +65,22 @@ def list_lsps(daemon: Daemon, wanted: Annotated[LspFilter, Query()]) -> LspPage:
     is_planned = place < np.bincount(period.lsps.trunk, minlength=len(trunks))[lsps.trunk]
     roles = np.where(is_planned, "active", "alternate")
     roles[routing.backups] = "backup"
-    in_use = is_planned | (routing.share > 0)
-    found = np.flatnonzero(_matching(network, period, lsps, wanted) & in_use)
+    listed = (roles != "alternate") | (routing.share > 0)
+    if wanted.role:
+        listed &= roles == wanted.role
+    found = np.flatnonzero(_matching(network, period, lsps, wanted) & listed)
+    bandwidth = lsps.bandwidth_mbps.copy()
+    bandwidth[routing.backups] = period.backups.paths.bandwidth_mbps
     if wanted.sort:
-        found = found[np.argsort(-lsps.bandwidth_mbps[found], kind="stable")]
+        found = found[np.argsort(-bandwidth[found], kind="stable")]
     page = found[wanted.window]
     names = _names(network, period, lsps, page)
     if (roles[page] == "backup").any():
         spare = backup_names(network, trunks, period.backups)
         names.update(zip(routing.backups.tolist(), spare, strict=True))
+    down = daemon.controller.custody.view.standing.all_links_down & network.link_index.keys()
+    failed = np.isin(np.arange(len(network.links)), [network.link_index[link] for link in down])
+    carries = (routing.share > 0) & ~hit(lsps, failed)
     items = [
         Lsp(
             name=names[lsp],
@@ -73,14 +88,27 @@ def list_lsps(daemon: Daemon, wanted: Annotated[LspFilter, Query()]) -> LspPage:
             target=network.nodes[trunks.target[trunk]].name,
             traffic_class=trunks.classes[trunks.traffic_class[trunk]],
             links=[network.links[link].id for link in lsps.path(lsp).tolist()],
-            bandwidth_mbps=lsps.bandwidth_mbps[lsp],
+            bandwidth_mbps=bandwidth[lsp],
             share=routing.share[lsp],
+            carries_traffic=bool(carries[lsp]),
             role=roles[lsp].item(),
             rule=lsps.rules.get(lsp),
+            **(_protection(period, routing, lsp, names) if roles[lsp] == "backup" else {}),
         )
         for lsp, trunk in zip(page.tolist(), lsps.trunk[page].tolist(), strict=True)
     ]
     return LspPage(plan=kept.record.id, configuration=period.name, total=len(found), items=items)
+
+
+def _protection(
+    period: PeriodPlan, routing: Routing, path: int, names: dict[int, str]
+) -> dict[str, Any]:
+    backups, at = period.backups, int(np.searchsorted(routing.backups, path))
+    return {
+        "protects": names[routing.protected[at]],
+        "required_by": backups.rules[backups.rule[at]],
+        "shared_risks": list(backups.shared.get(at, ())),
+    }
 
 
 def _matching(network: Network, period: PeriodPlan, lsps: Lsps, wanted: LspFilter) -> Bools:

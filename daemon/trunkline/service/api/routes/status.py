@@ -1,7 +1,7 @@
 """What is in force and what needs attention. It is read from memory, so no run can delay it."""
 
 from collections import Counter
-from datetime import datetime
+from datetime import UTC, datetime
 
 from fastapi import APIRouter
 from pydantic import Field
@@ -46,6 +46,11 @@ class Alarm(Shape):
     text: Text
 
 
+class HeldLink(Shape):
+    link: str
+    until: datetime = Field(description="If it stays up.")
+
+
 class Monitoring(Shape):
     lacks_measurements: bool = Field(description="Rules react, and nothing was ever measured.")
     max_utilization: float | None = Field(description="Of the links with a fresh rate.")
@@ -71,6 +76,8 @@ class Status(Shape):
     policy_revision: str | None
     links_down: list[str] = Field(description="As operators have marked them.")
     links_reported_down: list[str] = Field(description="As monitoring has reported them.")
+    nodes_down: list[str]
+    links_held_down: list[HeldLink] = Field(description="Repaired, and not yet in use again.")
     monitoring: Monitoring
     demands_uploaded: bool
     running: RunUnderWay | None
@@ -104,6 +111,11 @@ async def get_status(daemon: Daemon) -> Status:
         policy_revision=rules.revision if rules else None,
         links_down=sorted(standing.links_down),
         links_reported_down=sorted(standing.links_reported_down),
+        nodes_down=sorted(standing.nodes_down),
+        links_held_down=[
+            HeldLink(link=link, until=datetime.fromtimestamp(end, UTC))
+            for link, end in standing.links_held_down.items()
+        ],
         monitoring=Monitoring.model_validate(vars(overview) | {"sources": sources}),
         demands_uploaded=controller.demands_uploaded,
         running=RunUnderWay(
