@@ -28,7 +28,7 @@ nodes: [{name: A, lat: 51.5, lon: -0.1, router_id: 192.0.2.1, node_sid: 16001}, 
 links:
   - {from: A, to: B, capacity: 100, delay: 30ms, metric: 1, loss: 0.001%, name: direct,
      colors: [red], srlgs: duct-7, classes: [EF, BE], oneway: false}
-  - {from: A, to: 4, capacity: 0.1G, delay: 1, metric: 1}
+  - {from: A, to: 4, capacity: 0.1G, delay: 1, metric: 1, srlgs: duct-7}
   - {from: 4, to: B, capacity: 100, delay: 1, metric: 1}
 demands:
   - {from: A, to: B, class: EF, bandwidth: 10, max_bandwidth: 20M, max_loss: 1%, max_hops: 4}
@@ -45,6 +45,7 @@ During 2999-01-10 02:00 to 2999-01-10 04:00 Drain Link A-B
 
 
 WITH_ALTERNATES = "Set Exponent 1\nIf linkLoad > 80% then Rebalance"
+WITH_BACKUPS = "Protect Srlg\nIf OA=BE then Avoid Node 4"
 
 
 def schema(name):
@@ -134,7 +135,7 @@ def plans(tmp_path_factory):
     made = []
     barrier = "Set Objective Barrier, Set Method MixedDeviation"
     barriers = barrier, f"{barrier}, Set BarrierWidth 5Mbps"
-    for policy in POLICY, "Set Objective MinMax", WITH_ALTERNATES, *barriers:
+    for policy in POLICY, "Set Objective MinMax", WITH_ALTERNATES, WITH_BACKUPS, *barriers:
         (folder / "site.policy").write_text(policy)
         done = trunkline("plan", "network.yaml", "-p", "site.policy", "-o", "plan.json", cwd=folder)
         assert done.returncode == 3, done.stderr
