@@ -91,6 +91,22 @@ def test_the_same_bytes_though_the_only_holder_of_the_inputs_is_killed(cluster, 
     assert (tmp_path / "dask.json").read_bytes() == (tmp_path / "local.json").read_bytes()
 
 
+def test_losing_the_scheduler_ends_the_sweep(cluster, shared):
+    files = [shared / "data" / "repetita" / f"rf3257.{kind}" for kind in ("graph", "demands")]
+    cluster.add_worker()
+    command = [*TRUNKLINE, "failures", *files, "--scheduler", cluster.address]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            wait_for(lambda: sum(map(len, cluster.client.processing().values())) > 1)
+            cluster.client.close()
+            cluster.scheduler.kill()
+            errors = process.communicate(timeout=PATIENCE_SECONDS)[1]
+        finally:
+            process.kill()
+    assert (process.returncode, errors.count("\n")) == (2, 1), errors
+    assert "the scheduler went away" in errors
+
+
 def test_a_cluster_without_fit_workers_is_refused(cluster, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster_module, "WAIT_SECONDS", 1)
     assert "has no workers" in refusal(tmp_path, cluster.address)

@@ -35,7 +35,8 @@ def dask_workers(address: str) -> Iterator["Workers"]:
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'trunkline[dask]'") from None
     # What goes wrong is reported here, in one line.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in "distributed", "distributed.client":
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     place = f"--scheduler {quoted(address)}"
     if not address.strip():  # Dask would start a cluster of its own.
         raise InputError(f"{place}: give an address like tcp://HOST:8786")
