@@ -76,3 +76,12 @@ def test_bad_options_write_nothing(forecast, tmp_path, options):
     result = forecast("time,A->B\n0,4\n", *options)
     assert (result.returncode, result.stdout) == (2, "")
     assert (tmp_path / "series.csv").read_text() == "time,A->B\n0,4\n"
+
+
+def test_a_period_that_no_policy_defines_is_said_to_be_left_alone(forecast, tmp_path):
+    (tmp_path / "old.csv").write_text("from,to,bandwidth,period\nA,B,7,Day\n")
+    series = "time,A->B\n" + "".join(f"{300 * step},50\n" for step in range(20))
+    result = forecast(series, "--demands", "old.csv")
+    assert rows(result)["AB", "BE", "Day"]["bandwidth"] == "7"
+    assert "Period Day: as configured, since no policy" in result.stderr
+    assert "no policy" not in forecast(series, "--demands", "old.csv", "-p", "day.policy").stderr

@@ -61,3 +61,10 @@ def test_bad_options_write_nothing(replay, tmp_path, options):
     assert result.returncode == 2
     assert "Traceback" not in result.stderr
     assert sorted(path.name for path in tmp_path.iterdir()) == ["network.yaml", "series.csv"]
+
+
+def test_traffic_that_the_plan_lacks_is_named_once(replay, tmp_path):
+    assert "lacks" not in replay().stderr
+    (tmp_path / "series.csv").write_text("time,A->B,B->A\n0,8,0\n300,8,5\n600,8,5\n")
+    said = replay().stderr
+    assert "at 1970-01-01T00:05:00Z the plan lacks B->A (BE)" in said and said.count("lacks") == 1

@@ -204,3 +204,12 @@ def test_check_reads_everything_and_writes_nothing(
     assert done.returncode == status
     assert message in (done.stderr if status else done.stdout)
     assert not (tmp_path / "state").exists()
+
+
+def test_a_large_table_of_interfaces_is_read_and_an_endless_key_is_not(tmp_path):
+    head = f'{NETWORK}{ROUTER}version = "2c"\ncommunity_file = "c"\n'
+    table = "".join(f'interfaces."A 1->B#{at}" = "ge-0/0/{at}.0"\n' for at in range(5000))
+    assert len(read(tmp_path, head + table).monitoring.snmp.routers["A 1"].interfaces) == 5000
+    for part in "a.", '"a" . ', "'.'.":
+        with pytest.raises(InputError, match=r"toml:2: a key has too many dotted parts"):
+            read(tmp_path, f"{NETWORK}{part * 10**5}z = 1")

@@ -24,6 +24,7 @@ import os, time
 from trunkline.cli import main
 from trunkline.errors import InputError
 from trunkline.service.controller import Controller
+from trunkline.service.steering import pilot
 
 def step(self, step=Controller.step):
     while os.path.exists("hang"):
@@ -32,7 +33,14 @@ def step(self, step=Controller.step):
         raise InputError("a fault of the step")
     step(self)
 
-Controller.step = step
+def steer(self, step=pilot.Pilot.step):
+    while os.path.exists("stuck"):
+        pilot._STUCK_AFTER_S = 0.5
+        time.sleep(0.01)
+    pilot._STUCK_AFTER_S = 240
+    step(self)
+
+Controller.step, pilot.Pilot.step = step, steer
 main()
 """
 
@@ -99,7 +107,7 @@ def test_systemd_hears_of_the_start_a_reload_and_the_stop(tmp_path, manager):
 def test_a_loop_that_hangs_or_fails_sends_no_ping_and_does_not_exit(tmp_path, manager):
     with running(tmp_path, [sys.executable, "-c", WITH_FAULT], env=manager.environment):
         manager.until("STATUS=Plan 1")
-        for fault in tmp_path / "hang", tmp_path / "fail":
+        for fault in tmp_path / "hang", tmp_path / "fail", tmp_path / "stuck":
             fault.touch()
             manager.until_silent()
             fault.unlink()
@@ -213,3 +221,14 @@ def test_a_reload_takes_a_renewed_certificate_but_not_half_of_one(tmp_path):
 def test_a_bad_address_is_a_usage_error(tmp_path):
     done = trunkline("run", "-c", write_site(tmp_path), "--listen", "8780")
     assert (done.returncode, "is not HOST:PORT" in done.stderr) == (2, True)
+
+
+def test_a_guessed_code_page_is_logged_once(tmp_path):
+    config = write_site(tmp_path)
+    (tmp_path / "policies" / "old.policy").write_bytes("# Zürich\n".encode("cp1252"))
+    with Daemon(config) as daemon:
+        first = daemon.get("status")["policy_revision"]
+        (tmp_path / "policies" / "site.policy").write_text("Set HoldDown 1min\n")
+        daemon.wait_for(lambda: daemon.get("status")["policy_revision"] != first)
+        (note,) = (one["event"] for one in daemon.events if "old.policy" in one["event"])
+        assert "1252" in note

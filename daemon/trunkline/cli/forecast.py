@@ -7,7 +7,7 @@ import click
 from trunkline.cli.options import (
     FILE,
     STANDARD_OUTPUT,
-    dash_as_standard_output,
+    csv_output_option,
     default_capacity_option,
     policy_option,
 )
@@ -44,15 +44,7 @@ def _percentile(ctx: click.Context, param: click.Parameter, text: str) -> float:
     help="From 0 to 100, which is the peak.",
 )
 @default_capacity_option
-@click.option(
-    "-o",
-    "--output",
-    type=FILE,
-    metavar="FILE",
-    default="-",
-    callback=dash_as_standard_output,
-    help="The CSV file to write.  [default: standard output]",
-)
+@csv_output_option
 def forecast(
     network: Path,
     series: Path,
@@ -83,7 +75,8 @@ def forecast(
     with cleaning_up_on_signals():
         write_atomically(output, [demands_csv_bytes(inputs.network, result)])
     sampled = inputs.traffic.periods(inputs.calendar)
-    for period in dict.fromkeys(stretch.period for stretch in inputs.calendar.week):
+    timed = dict.fromkeys(stretch.period for stretch in inputs.calendar.week)
+    for period in timed:
         trunks, samples = result.trunks_in(period), sampled.count(period)
         total = format_bandwidth(float(trunks.bandwidth_mbps.sum()))
         basis = f"percentile {percentile:g} of {counted(samples, 'sample')}"
@@ -93,3 +86,6 @@ def forecast(
             basis = f"percentile {percentile:g} of the whole series, since it has no sample"
         heading = f"Period {period}" if result.periods else "Forecast"
         report(f"{heading}: {counted(len(trunks), 'trunk')}, {total}, {basis}.")
+    folded = {period.casefold() for period in timed}
+    for name in (one.name for one in result.periods if one.name.casefold() not in folded):
+        report(f"Period {name}: as configured, since no policy says when it is; give one with -p.")

@@ -10,7 +10,7 @@ from trunkline.cli.options import (
     FILE,
     STANDARD_OUTPUT,
     Quantity,
-    dash_as_standard_output,
+    csv_output_option,
     default_capacity_option,
 )
 from trunkline.cli.process import cleaning_up_on_signals
@@ -76,15 +76,7 @@ def _class_shares(
     show_default=True,
 )
 @default_capacity_option
-@click.option(
-    "-o",
-    "--output",
-    type=FILE,
-    metavar="FILE",
-    default="-",
-    callback=dash_as_standard_output,
-    help="The CSV file to write.  [default: standard output]",
-)
+@csv_output_option
 def gravity(
     network_file: Path,
     total: float | None,

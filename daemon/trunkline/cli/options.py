@@ -52,6 +52,16 @@ def output_option(what: str) -> Callable[[_Command], _Command]:
     )
 
 
+csv_output_option = click.option(
+    "-o",
+    "--output",
+    type=FILE,
+    metavar="FILE",
+    default="-",
+    callback=dash_as_standard_output,
+    help="The CSV file to write.  [default: standard output]",
+)
+
 default_capacity_option = click.option(
     "--default-capacity",
     type=Quantity("bandwidth"),

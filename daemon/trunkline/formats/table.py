@@ -81,7 +81,8 @@ def _header_candidates(source: Source, vocabulary: Vocabulary) -> Iterator[Heade
         end = text.find("\n", start) + 1 or len(text)
         first_line = text[start:end]
         if max(map(first_line.count, _DELIMITERS)) >= MAX_COLUMNS:
-            raise source.error(f"the row has over {MAX_COLUMNS:,} columns; use fewer", line)
+            advice = "use fewer, or for a series the long form time,from,to,bandwidth"
+            raise source.error(f"the row has over {MAX_COLUMNS:,} columns; {advice}", line)
         for delimiter in [mark for mark in _DELIMITERS if mark in first_line] or [","]:
             # A spreadsheet may wrap a header's label over a few lines.
             ahead = list(islice(lines_from(text, start, block=1), 8 if '"' in first_line else 1))

@@ -38,6 +38,12 @@ class Forwarding:
         """Per trunk of the configuration. One that the series lacks carries nothing."""
         return np.where(self._place >= 0, mbps[self._place], 0.0)
 
+    def unplanned(self, mbps: Floats) -> Ints:
+        """The trunks of the series that have traffic, and that the configuration lacks."""
+        lacking = mbps > 0
+        lacking[self._place[self._place >= 0]] = False
+        return np.flatnonzero(lacking)
+
     def carry(self, mbps: Floats, routing: Routing, up: Bools) -> Carried:
         """Traffic fails over within its trunk, or else takes the IGP's paths, or else is lost."""
         planned, owner = self._planned, routing.paths.trunk

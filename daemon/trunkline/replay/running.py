@@ -1,10 +1,12 @@
 """The loop of a replay: route a sample with what is in force, and only then let it be seen."""
 
 from collections.abc import Collection, Sequence
+from datetime import datetime
 
 import numpy as np
 
-from trunkline.formats.source import Notes, ignore
+from trunkline.formats.series_times import time_text
+from trunkline.formats.source import Notes, ignore, some_of
 from trunkline.model.arrays import Bools, Floats
 from trunkline.model.demands import Demands
 from trunkline.model.measurements import Measurements
@@ -43,6 +45,7 @@ class _Run:
         self, inputs: Inputs, failures: Sequence[Failure], with_optimum: bool, notes: Notes
     ) -> None:
         self._inputs, self._failures, self._with_optimum = inputs, failures, with_optimum
+        self._notes, self._has_told = notes, False
         network, traffic, demands = inputs.network, inputs.traffic, inputs.demands
         self._split = ClassSplit(network, traffic.keys, demands)
         start, start_s = traffic.timeline.start(0), traffic.timeline.starts[0]
@@ -69,6 +72,7 @@ class _Run:
         period, drained = self._inputs.calendar.situation_at(start)
         up = _working(network, down | drained)
         mbps = self._split.rates(offered, period)
+        self._tell_of_unplanned(mbps, start)
         carried = self._forwarding.carry(mbps, self._in_force.routing, up)
         peak, busiest, overload = _strain(network, carried.link_mbps)
         baseline, _, baseline_overload = _strain(network, self._yardsticks.baseline(offered, up))
@@ -95,6 +99,16 @@ class _Run:
             baseline_overload_mbps=baseline_overload,
             lost_mbps=carried.lost_mbps,
             changes=self._in_force.changes_since(before),
+        )
+
+    def _tell_of_unplanned(self, mbps: Floats, start: datetime) -> None:
+        if self._has_told or not len(rows := self._forwarding.unplanned(mbps)):
+            return
+        self._has_told = True
+        names = some_of(("{}->{} ({})".format(*self._split.keys[row]) for row in rows), 3)
+        self._notes(
+            f"at {time_text(start)} the plan lacks {names}; such traffic follows shortest paths "
+            "until a plan has it, so name it in --demands"
         )
 
     def _now_in_force(self) -> InForce:

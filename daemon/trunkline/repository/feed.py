@@ -47,6 +47,8 @@ class News:
     """What the stores last held, or why that cannot be used. None until each has been read."""
     outages: tuple[InputError, ...]
     """For each store that cannot be read now."""
+    notes: tuple[str, ...] = ()
+    """How the files were read, such as in a guessed code page."""
 
 
 class PolicyFeed:
@@ -91,7 +93,8 @@ class PolicyFeed:
                 if self._rules is None or before is None or before.version != found.version:
                     self._compile()
             if (self._rules or self._outages) and not self.stop.is_set():
-                self._tell(News(self._rules, tuple(self._outages.values())))
+                notes = tuple(note for one in self._snapshots if one for note in one.notes)
+                self._tell(News(self._rules, tuple(self._outages.values()), notes))
 
     def _compile(self) -> None:
         snapshots = [snapshot for snapshot in self._snapshots if snapshot]

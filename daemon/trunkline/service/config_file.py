@@ -15,11 +15,15 @@ from trunkline.formats.text import line_at, read_text
 from trunkline.model.units import quoted
 from trunkline.service.config_keys import TABLES, Keys
 
-_MAX_BYTES, _MAX_FAULTS = 2**16, 20
+_MAX_BYTES, _MAX_FAULTS = 2**22, 20
 _DEEPEST = len(("monitoring", "snmp", "routers", "NODE", "interfaces", "LINK"))
 _TOKEN = re.compile(
     r'''"""(?:[^\\]|\\.)*?"{3,5}|'{3}.*?'{3,5}|"(?:[^"\\]|\\.)*"|'[^']*'|#[^\n]*|[][{}\n]''',
     re.DOTALL,
+)
+# tomllib's time and memory grow with the square of a key's parts.
+_ENDLESS_KEY = re.compile(
+    r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){40}"""
 )
 
 _Place = tuple[str | int, ...]
@@ -50,6 +54,9 @@ def all_of(faults: list[InputError]) -> InputError:
 
 
 def _parse(text: str, file: str) -> dict[str, Any]:
+    if endless := _ENDLESS_KEY.search(text):
+        message = f"a key has too many dotted parts; none needs more than {_DEEPEST}"
+        raise InputError(message, file, line_at(text, endless.start()))
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -67,6 +67,7 @@ class Controller:
         )
         with journal.database.reading() as connection:
             self.demands_uploaded = files.held(connection, "demands") is not None
+        self._say, self._policy_notes = notes, set[str]()
         self._uploading = threading.Lock()
         self._written: StoredFile | None = None
         self._rewrite_at_s = self._probe_at_s = 0.0
@@ -206,6 +207,10 @@ class Controller:
         self._feed = PolicyFeed(stores, self._news.put, self.rules.good)
 
     def _hear(self, news: News) -> None:
+        for note in news.notes:
+            if note not in self._policy_notes:
+                self._say(note)
+        self._policy_notes = set(news.notes)
         if self.rules.good is None and self.custody.view.current is None:
             # With nothing to fall back on, only a directory is worth waiting for.
             local = (error for error in news.outages if "://" not in (error.file or ""))

@@ -48,7 +48,8 @@ class Loop:
         else:
             self._stepped()
             self._notifier.status(_status(self._controller))
-            self._notifier.alive()
+            if self._controller.pilot.check_stepping():
+                self._notifier.alive()
 
 
 def _status(controller: Controller) -> str:

@@ -26,6 +26,8 @@ from trunkline.service.view import View
 _STEP_S, _RETRY_S, _LONGEST_STOP_S = 0.05, 5.0, 3.0
 # Routers answer one by one, and a step after each would leave no time for anything else.
 _REST_PER_WORK, _LONGEST_REST_S = 3, 5.0
+_STUCK_AFTER_S = 240.0
+_STUCK = "Nothing reacts to load or to failures, since a step of the controllers does not end."
 
 
 class Pilot:
@@ -49,7 +51,8 @@ class Pilot:
         self._installed: tuple[PeriodPlan, Rules | None] | None = None
         self._stepped: tuple[Pulse, frozenset[str], bool] | None = None
         self._rest_until_s = self._retry_at_s = 0.0
-        self._reacts = self._has_said_so = False
+        self._reacts = self._has_said_so = self._is_stuck = False
+        self._alive_at_s = uptime()
 
     @property
     def lacks_measurements(self) -> bool:
@@ -84,6 +87,7 @@ class Pilot:
         def keep_stepping() -> None:
             while not stop.wait(_STEP_S):
                 self.step()
+                self._alive_at_s = self._uptime()
 
         thread = threading.Thread(target=keep_stepping, name="steering", daemon=True)
         thread.start()
@@ -92,6 +96,16 @@ class Pilot:
         finally:
             stop.set()
             thread.join(_LONGEST_STOP_S)
+
+    def check_stepping(self) -> bool:
+        """Returns whether the thread of `stepping` is well, and keeps the alarm about that."""
+        was_stuck = self._is_stuck
+        self._is_stuck = self._uptime() - self._alive_at_s > _STUCK_AFTER_S
+        if self._is_stuck:
+            self._journal.raise_alarm(Trouble.CONTROL, _STUCK)
+        elif was_stuck:
+            self._journal.clear_alarm(Trouble.CONTROL, "The controllers work again.")
+        return not self._is_stuck
 
     def _is_current(self) -> bool:
         live, configuration = self.helm.live, self._custody.view.configuration
