@@ -118,7 +118,8 @@ def _memory_over_runs(daemon: Daemon) -> list[float]:
     """Resident megabytes after each run. A link goes down or up, so that each makes a plan."""
     link, sizes = daemon.get("links?sort=utilization")["items"][0]["id"], []
     for run in range(_RUNS):
-        daemon.post("links/up" if run % 2 else "links/down", {"links": [link]})
+        route, more = ("links/up", {"now": True}) if run % 2 else ("links/down", {})
+        daemon.post(route, {"links": [link], **more})
         daemon.wait_for(lambda wanted=run + 2: daemon.get("status")["plan"]["number"] == wanted)
         status = Path(f"/proc/{daemon.process.pid}/status").read_text()
         sizes.append(int(re.findall(r"VmRSS:\s*(\d+)", status)[0]) * 1024 / 1e6)

@@ -10,6 +10,7 @@ from trunkline.model.wording import counted
 _Json = Mapping[str, Any]
 
 _MOST_LINKS = 8
+_HOT = 0.9
 
 
 def local_time(text: str) -> str:
@@ -97,6 +98,10 @@ def _concerns(status: _Json) -> Iterator[str]:
             steps.append(f"`trunkline approve {number}`")
         if steps:
             yield f"  Next: {', then '.join(steps)}."
+    measured = status["monitoring"]
+    if measured["busiest_link"] and measured["max_utilization"] >= _HOT:
+        full = format_percent(measured["max_utilization"])
+        yield f"{measured['busiest_link']} is measured at {full}."
     yield from _outages(status)
     for alarm in status["alarms"]:
         yield f"Since {local_time(alarm['since'])}: {alarm['text']}"
