@@ -58,18 +58,23 @@ class Escape:
             closed[int(old.trunk[lsp])][old.path(lsp)] = False
         return replace(run, problem=_closing(free, closed)) if closed else run
 
-    def _move(self, run: Run, closed: dict[int, Bools]) -> Run:
-        """Halves the trunks until it is clear which of them have room."""
-        if self._solves <= 0:
-            return self._move_alone(run, closed)
-        self._solves -= 1
-        problem = _closing(run.problem, closed)
+    def solved_as(self, run: Run, problem: Problem) -> Run | None:
+        """None if `problem`, which has more links closed, places less."""
         solution = self._solve(problem, run.settings, run.solution.lsps)
         more = np.bincount(problem.rank, solution.unplaced - run.solution.unplaced).cumsum()
         if (more <= _ROUNDING * run.solution.unplaced.sum()).all() and (
             solution.pathless == run.solution.pathless
         ).all():
             return replace(run, problem=problem, solution=solution)
+        return None
+
+    def _move(self, run: Run, closed: dict[int, Bools]) -> Run:
+        """Halves the trunks until it is clear which of them have room."""
+        if self._solves <= 0:
+            return self._move_alone(run, closed)
+        self._solves -= 1
+        if moved := self.solved_as(run, _closing(run.problem, closed)):
+            return moved
         if len(closed) == 1:
             return self._move_alone(run, closed)
         each = list(closed.items())

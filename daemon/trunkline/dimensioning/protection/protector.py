@@ -21,6 +21,16 @@ from trunkline.model.wording import counted
 
 _NO_OTHER_PATH = "there is no other allowed path"
 _GAVE_UP = "the search for another path reached its limit"
+_ATTEMPTS = 4
+
+
+def _judged(free: Run, run: Run) -> Run:
+    return run if run.problem is free.problem else judged_by(free, run, free.problem)
+
+
+def _within(free: Run, run: Run, tolerance: float) -> bool:
+    gap = _judged(free, run).solution.gap
+    return gap is not None and gap <= tolerance
 
 
 class Protector:
@@ -39,12 +49,23 @@ class Protector:
 
     def untrapped(self, free: Run, steady: Callable[[Run], Run] | None = None) -> Run:
         """Staying close comes after leaving the traps, or it would lead back into them."""
-        escape = self._escape
-        run = escape.from_traps(free)
-        if steady:
-            run = escape.from_traps(steady(escape.reopened(run, free.problem)), others_stay=True)
+        fresh = self._escape.from_traps(free)
+        return _judged(free, self._steadied(free, fresh, steady) if steady else fresh)
+
+    def _steadied(self, free: Run, fresh: Run, steady: Callable[[Run], Run]) -> Run:
+        """Rerouted traffic can find new traps, and leaving those can spend the tolerance."""
+        escape, attempts = self._escape, _ATTEMPTS
+        while True:
+            near = steady(escape.reopened(fresh, free.problem))
+            run = escape.from_traps(near, others_stay=True)
             run = escape.from_traps(run) if escape.without_room else run
-        return run if run.problem is free.problem else judged_by(free, run, free.problem)
+            attempts -= 1
+            tolerance = near.settings.tolerance
+            spent = _within(free, fresh, tolerance) and not _within(free, run, tolerance)
+            worth_another = attempts and spent and run is not near
+            if not (worth_another and (narrowed := escape.solved_as(fresh, run.problem))):
+                return run
+            fresh = escape.from_traps(narrowed)
 
     def backups(self, lsps: Lsps, load: Floats, earlier: Earlier | None) -> Backups:
         finder, wanted = self._finder, np.flatnonzero(self._strongest[lsps.trunk] != NONE)
