@@ -7,10 +7,11 @@ import pytest
 
 from benchmarks.instances import INSTANCES
 from benchmarks.suites.failures import fitting, lowest_peak
-from tests.dimensioning.oracle import PathProgram
+from tests.dimensioning.oracle import PathProgram, Penalty
 from tests.dimensioning.problems import lawful_loads, random_problem, written_problem
+from trunkline.configurations import configure
 from trunkline.dimensioning import solver
-from trunkline.dimensioning.contingencies import moved_mbps
+from trunkline.dimensioning.contingencies import Contingencies, moved_mbps
 from trunkline.dimensioning.run import Run
 from trunkline.dimensioning.steadiness import stay_close
 from trunkline.failures.scenarios import single_failures
@@ -61,6 +62,11 @@ def test_the_routing_is_lawful_and_its_gap_true(seed, objective):
     oracle = PathProgram(problem)
     if objective is Objective.MIN_MAX:
         assert utilization.max() <= oracle.lowest_peak() * (1 + steady.gap + 1e-6)
+    elif objective.has_pole:
+        penalty = Penalty(problem.network, settings)
+        load, weighted = utilization * penalty.capacity, weighted * penalty.capacity
+        lowest = oracle.least_penalty(penalty, load)[0] if load.any() else 0.0
+        assert penalty.total(load, weighted) <= lowest * (1 + steady.gap + 1e-5)
     else:
         assert (weighted**2).sum() <= oracle.least_power(2)[1] * (1 + steady.gap + 1e-6)
 
@@ -142,3 +148,35 @@ def test_a_failure_under_overload_moves_little_and_cuts_hardly_more(shared):
     assert moved(base, warm) <= 1.3 * traffic_on(base, ids)
     lost, least = (plan.periods[0].summary.unplaced_mbps for plan in (warm, cold))
     assert 0 < lost <= 1.02 * least
+
+
+def test_leaving_new_traps_does_not_spend_the_tolerance(shared):
+    network, trunks = fitting("Geant2012", shared)
+    policy = parse_policy("Set Objective MinMax, Protect Link", "p")
+    inputs, ids = (network, Demands.always(trunks), policy), ["22_HU->23_SK", "23_SK->22_HU"]
+    base = make_plan(*inputs)
+    after = make_plan(*inputs, failed_links=ids, in_force=base)
+    summary = after.periods[0].summary
+    assert summary.gap <= summary.tolerance == 0.01
+    assert summary.max_utilization <= 1.01 * lowest_peak(network, trunks, ids)
+    assert moved(base, after) <= 1.3 * traffic_on(base, ids)
+
+
+@pytest.mark.parametrize("objective", ["Barrier", "Queueing"])
+def test_a_barrier_is_within_its_gap_of_a_cold_plan_in_a_sweep_and_from_a_plan(shared, objective):
+    network, trunks = fitting("Geant2012", shared)
+    inputs = network, Demands.always(trunks), parse_policy(f"Set Objective {objective}", "p")
+    base, (configuration,) = make_plan(*inputs), configure(*inputs)[1]
+    contingencies = Contingencies(network, configuration, base.periods[0])
+    penalty, failed, total = Penalty(network, configuration.directives.settings), 0, 0
+    for scenario in single_failures(network, configuration.up)[::2]:
+        ids = [network.links[link].id for link in scenario.links]
+        warm, cold = (make_plan(*inputs, failed_links=ids, in_force=old) for old in (base, None))
+        (near,), (best,) = warm.periods, cold.periods
+        swept = contingencies.after(~near.links.up)
+        for load, gap in (swept.load, swept.gap), (near.links.load, near.summary.gap):
+            assert gap <= 0.01
+            assert penalty.total(load, load) <= best.summary.objective * (1 + gap + 1e-9)
+        if warm.complete:
+            failed, total = failed + traffic_on(base, ids), total + moved(base, warm)
+    assert 0 < total <= 1.3 * failed
