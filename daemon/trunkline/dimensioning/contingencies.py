@@ -12,7 +12,7 @@ from trunkline.dimensioning.expansion import extra_capacity
 from trunkline.dimensioning.explicit import pin
 from trunkline.dimensioning.formulation import formulate
 from trunkline.dimensioning.holding import path_numbers
-from trunkline.dimensioning.objectives import Goal
+from trunkline.dimensioning.objectives import Goal, MinMax
 from trunkline.dimensioning.period import dimension
 from trunkline.dimensioning.problem import Problem
 from trunkline.dimensioning.requirements import Requirements
@@ -70,9 +70,10 @@ class Contingencies:
         if self._solved is not None and not hit(self._explicit, failed).any():
             problem = replace(self._problem, usable=self._problem.usable & up)
             settings = configuration.directives.settings
-            rerouting = Rerouting(problem, settings, self._old, hit(self._old, failed))
+            broken = hit(self._old, failed)
+            rerouting = Rerouting(problem, settings, self._old, broken)
             if self._succeeds(rerouting, self._solved):
-                return self._recovery(rerouting)
+                return self._recovery(rerouting, broken)
         plan = dimension(self._network, configuration, in_force=self._old)
         return Recovery(
             plan.links.load,
@@ -91,20 +92,24 @@ class Contingencies:
         work, tolerance = rerouting.work, rerouting.tolerance
         if not work.trunks["demand"].any() or work.held[rerouting.pathless[work.old.trunk]].any():
             return False
-        next(rerouting.improve(_quiet))
-        for proof in self._proofs(rerouting, solved):
+        problem, cut_off = work.problem, rerouting.pathless
+        problem = replace(problem, demand=problem.demand * ~cut_off)
+        # With fewer links and the same demand, the optimum is no lower.
+        base = self._at_base_prices(problem, solved) if cut_off.any() else self._proof
+        # Other goals can be within the tolerance with a peak that one round would lower.
+        if rerouting.rely_on(base).within(tolerance) and isinstance(solved, MinMax):
+            return True
+        if next(rerouting.improve(_quiet)).within(tolerance):
+            return True
+        for proof in self._proofs(rerouting, problem):
             if proof is None:
                 return False
             if rerouting.rely_on(proof).within(tolerance):
                 return True
         return any(now.within(tolerance) for now in rerouting.approach(_quiet))
 
-    def _proofs(self, rerouting: Rerouting, solved: Goal) -> Iterator[Proof | None]:
+    def _proofs(self, rerouting: Rerouting, problem: Problem) -> Iterator[Proof | None]:
         """Ever dearer and tighter. None says that the demand may not fit."""
-        problem, cut_off = rerouting.work.problem, rerouting.pathless
-        problem = replace(problem, demand=problem.demand * ~cut_off)
-        # With fewer links and the same demand, the optimum is no lower.
-        yield self._at_base_prices(problem, solved) if cut_off.any() else self._proof
         goal = self._goal(problem, rerouting.work.routing())
         tolerance = self._configuration.directives.settings.tolerance
         enough = min(tolerance, rerouting.tolerance / 3)
@@ -126,13 +131,17 @@ class Contingencies:
             gap = solved.value() / solved.bound - 1 if solved.bound > 0 else np.inf
         return replace(self._proof, gap=gap)
 
-    def _recovery(self, rerouting: Rerouting) -> Recovery:
+    def _recovery(self, rerouting: Rerouting, broken: Bools) -> Recovery:
         work, old = rerouting.work, self._old
-        before = select(old, np.flatnonzero(work.touched()[old.trunk]))
+        if ((work.held == old.bandwidth_mbps) | broken).all():
+            moved = float(old.bandwidth_mbps[broken & ~rerouting.pathless[old.trunk]].sum())
+        else:
+            before = select(old, np.flatnonzero(work.touched()[old.trunk]))
+            moved = moved_mbps(before, work.routing(whole=False))
         return Recovery(
             np.clip(work.links["load"], 0.0, self._network.capacities),
             self._base.unplaced_mbps + self._problem.demand * rerouting.pathless,
-            moved_mbps(before, work.routing(whole=False)),
+            moved,
             standing(rerouting.goal).gap,
             np.zeros(len(work.links)),
         )
