@@ -14,7 +14,8 @@ from trunkline.model.admission_rules import Weight
 from trunkline.model.booking import Refusal, Request
 from trunkline.model.calendar import MINUTES_PER_DAY
 from trunkline.model.network import Link, Network, Node
-from trunkline.model.profile import BITS, EVERY_DAY, Profile, Window
+from trunkline.model.profile import BITS, Profile, Window
+from trunkline.model.weekdays import EVERY_DAY
 from trunkline.policy import Policy
 from trunkline.policy.consumers.admission import AdmissionRules
 

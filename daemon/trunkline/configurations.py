@@ -8,7 +8,9 @@ import numpy as np
 
 from trunkline.errors import InputError, nearest
 from trunkline.model.arrays import Bools
+from trunkline.model.booking import Booking
 from trunkline.model.calendar import DEFAULT_PERIOD, Calendar, Situation
+from trunkline.model.classes import MAX_CLASSES
 from trunkline.model.configuration import Configuration
 from trunkline.model.demands import Demands
 from trunkline.model.directives import Directives
@@ -27,13 +29,44 @@ def configure(
     policy: Policy,
     failed_links: Collection[str] = (),
     not_before: datetime | None = None,
+    bookings: Collection[Booking] = (),
 ) -> tuple[Calendar, list[Configuration]]:
-    """Raises InputError. Drain windows that end by `not_before` get no configuration."""
-    up = _links_up(network, failed_links)
+    """Raises InputError. Drain windows that end by `not_before` get no configuration.
+
+    `bookings` count from `not_before`, and must fit the network and the policy by themselves.
+    """
+    booked_classes = {one.request.traffic_class for one in bookings}
+    calendar, configurations = _configure(
+        network, demands, policy, _links_up(network, failed_links), not_before, booked_classes
+    )
+    if not bookings:
+        return calendar, configurations
+
+    from trunkline.admission.peaks import booked_peaks
+
+    assert not_before is not None
+    if any(len(one.trunks.classes) > MAX_CLASSES for one in configurations):
+        raise InputError(f"the demands and bookings have over {MAX_CLASSES} classes; use fewer")
+    peaks = booked_peaks(network, bookings, calendar, not_before)
+    peaks = {situation: one for situation, one in peaks.items() if one.total.any()}
+    return calendar, [replace(one, booked=peaks.get(one.situation)) for one in configurations]
+
+
+def _configure(
+    network: Network,
+    demands: Demands,
+    policy: Policy,
+    up: Bools,
+    not_before: datetime | None,
+    booked_classes: set[str],
+) -> tuple[Calendar, list[Configuration]]:
     if not policy.rules:
         plain = []
         for period in (periods := _periods(demands, [])):
-            trunks, situation = demands.trunks_in(period), Situation(period)
+            trunks, situation = (
+                demands.trunks_in(period).with_classes(booked_classes),
+                Situation(period),
+            )
             directives = Directives.defaults(network, trunks)
             name = _period_label(period, periods)
             plain.append(Configuration(name, situation, trunks, directives, up))
@@ -53,7 +86,7 @@ def configure(
         periods.remove(DEFAULT_PERIOD)
     situations = _situations(calendar, periods, not_before)
 
-    classes, compiled = classes_with_shares(policy), {}
+    classes, compiled = booked_classes.union(classes_with_shares(policy)), {}
     for period in periods:
         trunks = demands.trunks_in(period).with_classes(classes)
         compiled[period] = trunks, compile_directives(policy, network, trunks, period)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable
 from datetime import datetime
 
 from trunkline.configurations import configure
+from trunkline.model.booking import Booking
 from trunkline.model.calendar import Situation
 from trunkline.model.configuration import Configuration
 from trunkline.model.demands import Demands
@@ -21,11 +22,14 @@ def make_plan(
     failed_links: Collection[str] = (),
     in_force: Plan | None = None,
     not_before: datetime | None = None,
+    bookings: Collection[Booking] = (),
     on_progress: OnProgress = ignore_progress,
     notes: Callable[[str], None] = lambda note: None,
 ) -> Plan:
     """The result stays close to the plan `in_force`, and omits windows past by `not_before`."""
-    calendar, configurations = configure(network, demands, policy, failed_links, not_before)
+    calendar, configurations = configure(
+        network, demands, policy, failed_links, not_before, bookings
+    )
     periods = plan_periods(network, configurations, on_progress, notes, in_force)
     return Plan(network, periods, calendar)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from datetime import datetime
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,17 +11,8 @@ from trunkline.model.booking import Booking
 from trunkline.model.calendar import Calendar, Situation
 from trunkline.model.classes import in_service_order
 from trunkline.model.network import Network
+from trunkline.model.peaks import Peaks
 from trunkline.model.profile import BITS
-
-
-class Peaks(NamedTuple):
-    """Mbit/s, at the busiest instant of one situation."""
-
-    classes: tuple[str, ...]
-    by_class: Floats
-    """Per class and link. Classes may peak at different hours, so these can exceed the total."""
-    total: Floats
-    """Per link."""
 
 
 def booked_peaks(

@@ -30,6 +30,7 @@ COMMANDS = (
     "resume",
     "link",
     "node",
+    "book",
     "log",
     "token",
     "backup",

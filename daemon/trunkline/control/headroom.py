@@ -1,4 +1,4 @@
-"""How much more of a class a link may take under the limits that Allocate sets."""
+"""How much more of a class a link may take under the limits that Allocate and bookings set."""
 
 import math
 from collections.abc import Iterable
@@ -13,7 +13,9 @@ from trunkline.model.arrays import Bools, Floats
 
 def limited_links(installed: Installation) -> Bools:
     least, most = installed.reactions.class_min, installed.reactions.class_max
-    return np.asarray(((least > 0) | (most < installed.network.capacities)).any(axis=0))
+    limited = np.asarray(((least > 0) | (most < installed.network.capacities)).any(axis=0))
+    booked = installed.reactions.booked
+    return limited | (booked.total > 0) if booked else limited
 
 
 class Headroom:
@@ -30,6 +32,11 @@ class Headroom:
         self._limited = set(np.flatnonzero(limited_links(installed)).tolist())
         self._class_load = class_load.copy()
         self._background = np.maximum(load - class_load.sum(axis=0), 0.0)
+        if booked := installed.reactions.booked:
+            self._background += booked.total
+            is_capped = self._most < self._capacity
+            self._most = self._most - booked.of_classes(installed.classes) * is_capped
+        self._is_booked = booked.total > 0 if booked else np.zeros(len(load), bool)
 
     def copy(self) -> "Headroom":
         other = copy(self)
@@ -57,7 +64,7 @@ class Headroom:
         )
         del minimums[its_class]
         room = most - own if most < capacity else math.inf
-        if any(minimums):
+        if any(minimums) or self._is_booked[link]:
             held = sum(map(max, loads, minimums)) + self._background[link]
             room = min(room, capacity - held - own)
         return float(room)

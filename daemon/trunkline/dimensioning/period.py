@@ -9,6 +9,7 @@ import numpy as np
 from trunkline.dimensioning import solver
 from trunkline.dimensioning.alternates import find_alternates, standby_loads
 from trunkline.dimensioning.baseline import baseline_loads
+from trunkline.dimensioning.booked import around, set_apart
 from trunkline.dimensioning.descent import OnRound
 from trunkline.dimensioning.explicit import pin
 from trunkline.dimensioning.feedback import Feedback
@@ -103,6 +104,8 @@ def dimension(
     trunks, directives, up = configuration.trunks, configuration.directives, configuration.up
     requirements = Requirements.of(network, trunks, directives)
     whole = formulate(network, requirements, up)
+    if booked := configuration.booked:
+        whole = around(whole, booked)
     pinned = pin(whole, requirements, up)
     runner = _Runner(up, on_progress)
     run = runner.solve(pinned.rest, directives.settings, in_force)
@@ -133,7 +136,7 @@ def dimension(
         standby_loads(pinned.rest, alternates),
         directives,
     )
-    return PeriodPlan(
+    plan = PeriodPlan(
         configuration.name,
         configuration.situation,
         _summary(run, runner.utilization_bound(run), baseline, lsps),
@@ -148,6 +151,7 @@ def dimension(
         alternates,
         backups,
     )
+    return set_apart(network, plan, booked) if booked else plan
 
 
 def _without_traps(

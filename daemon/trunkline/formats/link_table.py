@@ -46,8 +46,8 @@ LINK_FIELDS = Vocabulary(
 
 _SMALLEST = 1e-6
 """One bit/s, and the least metric: dividing by either stays far from overflow."""
-_YES = ("true", "yes", "y", "on", "1", "x", "wahr", "vrai")
-_NO = ("false", "no", "n", "off", "0", "falsch", "faux")
+YES_WORDS = ("true", "yes", "y", "on", "1", "x", "wahr", "vrai")
+NO_WORDS = ("false", "no", "n", "off", "0", "falsch", "faux")
 
 
 def network_from(
@@ -192,6 +192,6 @@ def _parse_classes(text: str) -> frozenset[str]:
 
 
 def _parse_flag(text: str) -> bool:
-    if text.casefold() not in _YES + _NO:
+    if text.casefold() not in YES_WORDS + NO_WORDS:
         raise ValueError(f"{quoted(text)} is neither true nor false; write one of them")
-    return text.casefold() in _YES
+    return text.casefold() in YES_WORDS

@@ -114,10 +114,12 @@ def _rule(rule: RuleOutcome) -> bytes:
 def _links(network: Network, period: PeriodPlan) -> Iterator[bytes]:
     loads = period.links
     class_shares = np.stack([loads.class_load.T, loads.class_min.T, loads.class_max.T], axis=-1)
-    for link, up, load, baseline_load, shares in zip(
+    bookings = np.zeros(len(loads.up)) if loads.booked is None else loads.booked
+    for link, up, load, booked, baseline_load, shares in zip(
         network.links,
         loads.up.tolist(),
         loads.load.tolist(),
+        bookings.tolist(),
         loads.baseline_load.tolist(),
         class_shares,
         strict=True,
@@ -131,6 +133,7 @@ def _links(network: Network, period: PeriodPlan) -> Iterator[bytes]:
                 "up": up,
                 "capacity_mbps": float(link.capacity_mbps),
                 "load_mbps": load,
+                **({"booked_mbps": booked} if booked else {}),
                 "baseline_load_mbps": baseline_load,
                 "classes": {
                     name: {"load_mbps": carried, "min_mbps": least, "max_mbps": most}

@@ -39,13 +39,15 @@ def read_loads(rows: Records, network: Network, trunk_classes: list[str]) -> Lin
         raise WrongShape(f"a period has more than {MAX_CLASSES} classes")
     up = np.zeros(len(network.links), bool)
     up[at] = rows.column("up", "true or false", True)
-    load, baseline = np.zeros((2, len(up)))
+    load, baseline, booked = np.zeros((3, len(up)))
+    booked[at] = rows.amounts("booked_mbps", 0.0)
     load[at], baseline[at] = rows.amounts("load_mbps"), rows.amounts("baseline_load_mbps", math.nan)
     shares = np.zeros((3, len(classes), len(up)))
     for index, name in enumerate(classes):
         share = by_class.inner(name, {})
         shares[:, index, at] = [share.amounts(f"{key}_mbps", 0.0) for key in ("load", "min", "max")]
-    return LinkLoads(classes, up, load, baseline, shares[0], shares[1], shares[2])
+    held = booked if booked.any() else None
+    return LinkLoads(classes, up, load, baseline, shares[0], shares[1], shares[2], held)
 
 
 def read_trunks(rows: Records, network: Network, classes: tuple[str, ...]) -> Trunks:

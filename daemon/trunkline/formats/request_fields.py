@@ -3,12 +3,11 @@
 import re
 from contextlib import suppress
 from datetime import date
-from functools import cache
-from zoneinfo import available_timezones
 
 from trunkline.errors import nearest
-from trunkline.formats.link_table import _NO, _YES
+from trunkline.formats.link_table import NO_WORDS, YES_WORDS
 from trunkline.model.booking import YEARS, Disjoint
+from trunkline.model.time_zones import zone_names
 from trunkline.model.units import quoted
 
 # A spreadsheet may add the time of midnight.
@@ -27,22 +26,16 @@ def parse_date(text: str) -> date:
 
 
 def parse_zone(text: str) -> str:
-    if zone := _zones().get(text.strip().casefold()):
+    if zone := zone_names().get(text.strip().casefold()):
         return zone
-    likely = nearest(text[:100], _zones().values()) or "Europe/London"
+    likely = nearest(text[:100], zone_names().values()) or "Europe/London"
     raise ValueError(f"{quoted(text)} is not a time zone; write a name such as {likely}")
 
 
 def parse_protection(text: str) -> Disjoint | None:
     word = text.strip().casefold()
-    if word in (*_NO, "none"):
+    if word in (*NO_WORDS, "none"):
         return None
     with suppress(ValueError):
-        return Disjoint.LINK if word in _YES else Disjoint(word)
+        return Disjoint.LINK if word in YES_WORDS else Disjoint(word)
     raise ValueError(f"{quoted(text)} is no kind of protection; write link, node, srlg or no")
-
-
-@cache
-def _zones() -> dict[str, str]:
-    # `localtime` would make a booking depend on the machine.
-    return {name.casefold(): name for name in sorted(available_timezones() - {"localtime"})}

@@ -65,6 +65,13 @@ class Request:
             return 0.0
         return float(self.profile.bits_at(np.array([self._wall(instant)[1]]))[0]) / BITS
 
+    def next_change(self, instant: datetime) -> datetime | None:
+        """The first later instant at which its bandwidth does change."""
+        present, later = self.mbps_at(instant), self.next_boundary(instant)
+        while later and self.mbps_at(later) == present:
+            later = self.next_boundary(later)
+        return later
+
     def next_boundary(self, instant: datetime) -> datetime | None:
         """The first later instant at which its bandwidth may change."""
         if self.start and instant < self.start:

@@ -9,6 +9,7 @@ from trunkline.model.calendar import DEFAULT_PERIOD, Situation
 from trunkline.model.demands import Trunks
 from trunkline.model.directives import Directives
 from trunkline.model.network import Network
+from trunkline.model.peaks import Peaks
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,7 @@ class Configuration:
     directives: Directives
     up: Bools
     """Per link, whether it is neither down nor drained."""
+    booked: Peaks | None = None
 
     @staticmethod
     def without_policy(network: Network, trunks: Trunks) -> "Configuration":

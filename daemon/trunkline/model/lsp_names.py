@@ -35,6 +35,12 @@ def backup_names(network: Network, trunks: Trunks, backups: Backups) -> Iterator
         yield name if name.count("-") > 3 else f"{name}-b"
 
 
+def booking_lsp_name(booking: str) -> str:
+    """From the booking's name alone, so that it outlasts changes and reroutes."""
+    digits = hashlib.sha256(booking.encode()).hexdigest()[: 2 * _HASH_BYTES]
+    return f"booking-{_label(booking, 2 * _NODE_LETTERS)}-{digits}"
+
+
 def _names(network: Network, trunks: Trunks, lsps: Lsps, before_count: str) -> Iterator[str]:
     hashes = _hashes(network, trunks, lsps)
     classes = [_label(name, _CLASS_LETTERS) for name in trunks.classes]

@@ -148,6 +148,8 @@ class LinkLoads:
     class_load: Floats
     class_min: Floats
     class_max: Floats
+    booked: Floats | None = None
+    """The peak of the bookings that the plan leaves room for. The loads do not include it."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,15 +12,14 @@ import numpy as np
 from trunkline.model.arrays import Floats, Ints
 from trunkline.model.calendar import DAYS, MINUTES_PER_DAY, MINUTES_PER_WEEK
 from trunkline.model.units import Notation, parse_bandwidth, quoted
+from trunkline.model.weekdays import EVERY_DAY, day_range
 
 BITS = 1e6
 """Per Mbit. Rates are whole bit/s, so that adding and removing them leaves no rounding behind."""
 MAX_WINDOWS = 336
 MAX_MBPS = 1e9
-EVERY_DAY = tuple(range(7))
 
 _MAX_CHARACTERS = 64 * MAX_WINDOWS
-_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DASHES = str.maketrans("\u2010\u2011\u2013\u2014", "----")
 _WINDOW = re.compile(r"([^0-9]*)([0-9]+:[0-9]+) ?- ?([0-9]+:[0-9]+) (.+)")
 
@@ -143,11 +142,7 @@ def _days(text: str) -> tuple[int, ...]:
         return EVERY_DAY
     days: set[int] = set()
     for part in text.lower().split(","):
-        words = [word.strip() for word in part.split("-")]
-        ends = [
-            day for x in words for day in EVERY_DAY if len(x) > 2 and _DAY_NAMES[day].startswith(x)
-        ]
-        if not len(ends) == len(words) <= 2:
+        if not (found := day_range(part)):
             raise ValueError(f"{quoted(text)} is not a day; write Sat, Mon-Fri, Mon,Wed or daily")
-        days.update((ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1))
+        days.update(found)
     return tuple(sorted(days))

@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import Literal, NamedTuple
 
 from trunkline.model.arrays import Bools, Floats
+from trunkline.model.peaks import Peaks
 
 DEFAULT_HOLD_DOWN_S = 300.0
 
@@ -69,3 +70,5 @@ class Reactions:
     """The longest first."""
     faults: tuple[tuple[str, str], ...] = ()
     """Rules that name a link that the network lacks, each with the reason."""
+    booked: Peaks | None = None
+    """What route management leaves free."""

@@ -2,13 +2,14 @@
 
 import re
 from datetime import date, datetime, timedelta
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 from trunkline.errors import nearest
 from trunkline.model.calendar import MINUTES_PER_DAY, MINUTES_PER_WEEK
+from trunkline.model.time_zones import zone_names
 from trunkline.model.units import quoted
+from trunkline.model.weekdays import day_range
 
-_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _EVERY_DAY = ("day", "daily")
 _YEARS = range(1970, 3000)
 
@@ -17,15 +18,9 @@ def days(text: str) -> list[int]:
     """`Sat`, `Sunday`, `Mon-Fri`, `Fri-Mon` or `daily`. Monday is 0."""
     if text.lower() in _EVERY_DAY:
         return list(range(7))
-    ends = [
-        number
-        for word in text.lower().split("-")
-        for number, name in enumerate(_DAYS)
-        if len(word) >= 3 and name.startswith(word)
-    ]
-    if not len(ends) == text.count("-") + 1 <= 2:
+    if not (found := day_range(text)):
         raise ValueError(f"{quoted(text)} is not a day; write Sat, Sunday, Mon-Fri or daily")
-    return [(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)]
+    return found
 
 
 def minute_of_day(text: str, *, is_end: bool = False) -> int:
@@ -71,8 +66,7 @@ def zone(text: str) -> str:
             return ZoneInfo(text).key
     except (KeyError, ValueError, OSError):
         pass
-    known = sorted(available_timezones() - {"localtime"})
-    likely = nearest(text[:100], known) or "Europe/London"
+    likely = nearest(text[:100], zone_names().values()) or "Europe/London"
     raise ValueError(f"{quoted(text)} is not a time zone; write a name such as {likely}")
 
 

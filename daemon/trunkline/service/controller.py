@@ -16,6 +16,8 @@ from trunkline.policy import Policy
 from trunkline.repository import open_repositories
 from trunkline.repository.feed import News, PolicyFeed
 from trunkline.schedule import Schedule
+from trunkline.service.bookings.desk import Desk
+from trunkline.service.bookings.replanning import Replanning
 from trunkline.service.config import Config
 from trunkline.service.custody import Custody
 from trunkline.service.demand_orders import DemandOrders, Redimension
@@ -65,6 +67,10 @@ class Controller:
         self.runs = Runs(
             lambda: self.config, journal, self.custody, self.rules, self._orders, notes
         )
+        self.desk = Desk(
+            journal, self.custody, lambda: self.policy, lambda: self.runs.holds_bookings
+        )
+        self._replanning = Replanning(self.custody.view.bookings)
         with journal.database.reading() as connection:
             self.demands_uploaded = files.held(connection, "demands") is not None
         self._say, self._policy_notes = notes, set[str]()
@@ -84,6 +90,7 @@ class Controller:
         self._links.follow(
             self.pilot.monitor, self.rules.good.revision if self.rules.good else None
         )
+        self._follow_bookings()
         while not self._news.empty():
             self._hear(self._news.get())
         sources = self.config.sources
@@ -181,7 +188,15 @@ class Controller:
     def _trigger(self, trigger: Trigger) -> int:
         return self.runs.triggers.add(trigger, self._uptime())
 
+    def _follow_bookings(self) -> None:
+        self.desk.follow()
+        view, now = self.custody.view, self.journal.clock()
+        is_running = bool(self.runs.running or self.runs.triggers.pending)
+        if self._replanning.is_due(view, now, self._uptime(), is_running=is_running):
+            self._trigger(Trigger("booking"))
+
     def _replan(self, user: str | None) -> None:
+        self.desk.follow("link", user)
         self._trigger(Trigger("link", user, wait_s=_WAIT_AFTER_REQUEST_S, outdates=True))
 
     def _network(self) -> Network:

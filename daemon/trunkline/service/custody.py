@@ -6,11 +6,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from trunkline.service import sentences
+from trunkline.service.bookings import news
+from trunkline.service.bookings.ground import Ground
+from trunkline.service.bookings.handover import hand_over
+from trunkline.service.bookings.register import Register
 from trunkline.service.config import Config
 from trunkline.service.journal import Journal, Transaction, Trouble
 from trunkline.service.kept_plan import KeptPlan
 from trunkline.service.refusals import Refused
-from trunkline.service.store import files, plans
+from trunkline.service.store import bookings, files, plans
 from trunkline.service.store.database import StorageError
 from trunkline.service.store.decisions import Decision, Kind
 from trunkline.service.store.plans import Standing
@@ -36,12 +40,15 @@ class Custody:
         """Holding it keeps the view as it is. Take it before the journal's locks, never after."""
         with journal.database.reading() as connection:
             standing = plans.read_standing(connection)
+            self._stored_bookings = Register(bookings.read(connection))
+        self.ground = Ground()
         current, waiting = (
             None if number is None else KeptPlan.load(journal.database, number)
             for number in (standing.plan, standing.waiting)
         )
-        self.view = View(standing, current, waiting)
+        self.view = View(standing, current, waiting, self._stored_bookings)
         self._judge_plan()
+        self.judge_bookings()
         self.follow_clock()
 
     def offer(
@@ -169,19 +176,46 @@ class Custody:
             for decision in decisions:
                 self._journal.note(decision)
 
+    def set_bookings(self, register: Register, decisions: Sequence[Decision]) -> None:
+        """Hold the lock from checking them against the view."""
+        with self._changing() as change:
+            change.view = replace(change.view, bookings=register)
+            change.transaction.decisions.extend(decisions)
+
+    def learn_bookings(self, register: Register, decisions: Sequence[Decision]) -> None:
+        """As `set_bookings`, but a full disk does not keep one on a link that has failed."""
+        try:
+            self.set_bookings(register, decisions)
+        except StorageError:
+            self.view = replace(self.view, bookings=register)
+            for decision in decisions:
+                self._journal.note(decision)
+
+    def judge_bookings(self) -> None:
+        if text := news.shortcomings(self.view.bookings, self._journal.clock()):
+            self._journal.raise_alarm(Trouble.BOOKING, text)
+        else:
+            self._journal.clear_alarm(Trouble.BOOKING, "Every booking has its paths.")
+
     def follow_clock(self) -> None:
-        """Puts the configuration for the present time in force."""
+        """Puts the configuration for the present time in force. A pause yields only to bookings."""
         with self.lock:
             current, standing = self.view.current, self.view.standing
-            if current is None or standing.paused:
+            if current is None:
                 return
-            due = current.plan.configuration_at(self._journal.clock())
+            due = current.plan.configuration_at(now := self._journal.clock())
             if due.name == standing.configuration:
+                return
+            held = self.view.configuration if standing.paused else None
+            if held and self.view.bookings.fits(current.plan.network, held, now):
                 return
             switched = replace(standing, configuration=due.name)
             decision = sentences.switch(
                 current.record.id, current.plan, standing.configuration, due
             )
+            if held:
+                why = "The paused configuration leaves no room for what is booked now."
+                decision = replace(decision, text=f"{decision.text} {why}")
             try:
                 with self._changing() as change:
                     change.stand(switched, decision)
@@ -192,6 +226,11 @@ class Custody:
 
     def _apply(self, change: _Change, kept: KeptPlan, decision: Decision) -> None:
         now, current = self._journal.clock(), change.view.current
+        register = before = change.view.bookings
+        if before.by_name:
+            given = self.ground.given(kept, change.view.standing, now)
+            is_new = decision.kind != Kind.ROLLED_BACK
+            register = hand_over(before, given, kept.record.id, is_new=is_new)
         if kept.record.applied_at is None:
             replaced = current.record.id if current else None
             if current and current.says_the_same(kept):
@@ -204,8 +243,11 @@ class Custody:
             waiting=None,
             configuration=kept.plan.configuration_at(now).name,
         )
-        change.view = View(standing, kept, None)
+        change.view = View(standing, kept, None, register)
         change.transaction.decisions.append(decision)
+        change.transaction.decisions.extend(
+            replace(decision, kind=Kind.BOOKING, text=text) for text in news.moves(before, register)
+        )
 
     @contextmanager
     def _changing(self) -> Iterator[_Change]:
@@ -215,8 +257,13 @@ class Custody:
                 change = _Change(before, transaction)
                 yield change
                 plans.write_standing(transaction.connection, change.view.standing)
+                if (register := change.view.bookings) is not self._stored_bookings:
+                    stored = self._stored_bookings.by_name
+                    bookings.write(transaction.connection, stored, register.by_name)
                 plans.prune(transaction.connection, self._config().keep_plans)
-            self.view = change.view
+            self.view, self._stored_bookings = change.view, register
+            if register is not before.bookings:
+                self.judge_bookings()
             if self.view.current is not before.current:
                 self._judge_plan()
 

@@ -30,6 +30,7 @@ class Trouble(StrEnum):
     CONFIG = "config"
     MONITORING = "monitoring"
     CONTROL = "control"
+    BOOKING = "booking"
 
 
 @dataclass(frozen=True)

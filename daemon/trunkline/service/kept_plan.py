@@ -10,7 +10,7 @@ from trunkline.service.store.database import Database
 from trunkline.service.store.files import Role, StoredFile
 from trunkline.service.store.plans import PlanRecord
 
-_ROLES: tuple[Role, ...] = ("plan", "network", "demands", "policy", "overlay")
+_ROLES: tuple[Role, ...] = ("plan", "network", "demands", "policy", "overlay", "bookings")
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from prometheus_client.registry import Collector
 from trunkline import __version__
 from trunkline.model.network import Network
 from trunkline.model.plan import Outcome, PeriodPlan
+from trunkline.service.bookings.register import State
 from trunkline.service.controller import Controller
 from trunkline.service.journal import Trouble
 from trunkline.service.monitoring_metrics import monitoring_metrics
@@ -71,6 +72,12 @@ class Metrics(Collector):
         yield _gauge(
             "links_down", "Links that are down or held down.", len(view.standing.all_links_down)
         )
+        counts = view.bookings.counts(now)
+        by_state = {str(state): float(counts[state]) for state in State}
+        yield _labelled("bookings", "Bookings in each state.", "state", by_state)
+        refused = Metric("trunkline_booking_refusals", "Requests that did not fit.", "counter")
+        refused.add_sample("trunkline_booking_refusals_total", {}, self._controller.desk.refusals)
+        yield refused
         if view.current:
             yield _time(
                 "plan_made", "When the plan in force was made.", view.current.record.made_at

@@ -9,19 +9,24 @@ from datetime import datetime
 from pathlib import Path
 
 from trunkline import __version__
+from trunkline.admission.account import Given
+from trunkline.admission.book import Book
 from trunkline.configurations import configure
 from trunkline.errors import InputError
 from trunkline.formats.inputs import read_inputs
 from trunkline.formats.plan_file import plan_chunks
+from trunkline.model.booking import Booking
 from trunkline.model.demands import Demands
 from trunkline.model.network import Network
 from trunkline.model.plan import Plan
 from trunkline.planning import make_plan
 from trunkline.policy import Policy
 from trunkline.policy.compiler import for_network
+from trunkline.policy.consumers.admission import AdmissionRules
 from trunkline.policy.diagnostics import PolicyError
 from trunkline.policy.fingerprints import fingerprints
 from trunkline.policy.vocabulary import Consumer
+from trunkline.service.bookings.register import as_file, holding
 from trunkline.service.figures import figures_of
 from trunkline.service.input_files import read_whole
 from trunkline.service.overlays import Overlays
@@ -72,6 +77,7 @@ class PlanningTask:
     now: datetime
     overlays: Overlays = field(default_factory=Overlays)
     nodes_down: frozenset[str] = frozenset()
+    bookings: tuple[Booking, ...] = ()
 
     def __call__(self, notes: Notes) -> Result:
         inputs = self.read(notes)
@@ -113,9 +119,18 @@ class PlanningTask:
         """A link may have left the network while it was down, or come to a node that is."""
         return network.link_ids_at(self.nodes_down) | (self.links_down & network.link_index.keys())
 
+    def rehomed(self, network: Network, policy: Policy, down: frozenset[str]) -> list[Booking]:
+        """The bookings on paths that suit these inputs. They choose before the trunks do."""
+        if not self.bookings:
+            return []
+        given = Given(network, AdmissionRules(policy, network), self.now, down=down)
+        return list(Book(given, self.bookings).bookings.values())
+
     def _plan(self, inputs: Inputs, policy: Policy, notes: Notes) -> Result:
         down = tuple(sorted(self.unusable(inputs.network)))
         used = self.overlays.apply(inputs.network, inputs.demands, policy)
+        bookings = holding(self.rehomed(inputs.network, policy, frozenset(down)), self.now)
+        booked = as_file(bookings)
         facts = [
             __version__,
             [file.digest for file in inputs.files.values()],
@@ -123,6 +138,7 @@ class PlanningTask:
             fingerprints(policy)[Consumer.DIMENSIONING],
             down,
             used.files["used-demands"].digest if used.files else None,
+            booked and booked.digest,
         ]
         basis = hashlib.sha256(json.dumps(facts).encode()).hexdigest()
         if basis in self.known_bases:
@@ -135,9 +151,12 @@ class PlanningTask:
             failed_links=down,
             in_force=self.in_force,
             not_before=self.now,
+            bookings=bookings,
             notes=notes,
         )
         files = inputs.files | used.files
+        if booked:
+            files["bookings"] = booked
         files["plan"] = StoredFile.of("plan.json", plan_chunks(plan))
         figures = figures_of(plan, self.in_force, self.now)
         return Result(basis, Made(plan, files, figures, down, used.source, used.remark), None)

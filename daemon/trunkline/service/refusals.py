@@ -14,8 +14,14 @@ class NotFound(Refused):
     pass
 
 
-def require_known(noun: str, names: Set[str], known: Set[str], advice: str) -> None:
+class Busy(Refused):
+    """The same request may succeed shortly."""
+
+
+def require_known(
+    noun: str, names: Set[str], known: Set[str], advice: str, owner: str = "the network"
+) -> None:
     for name in sorted(names - known):
         guess = nearest(name[:200], known)
         hint = f"did you mean {quoted(guess)}?" if guess else advice
-        raise NotFound(f"the network has no {noun} {quoted(name)}; {hint}")
+        raise NotFound(f"{owner} has no {noun} {quoted(name)}; {hint}")

@@ -8,6 +8,7 @@ from datetime import datetime
 from trunkline.errors import InputError
 from trunkline.policy import Policy
 from trunkline.repository.feed import Rules
+from trunkline.service.bookings.handover import Crowded
 from trunkline.service.config import Config
 from trunkline.service.custody import Custody
 from trunkline.service.demand_orders import DemandOrders
@@ -15,9 +16,10 @@ from trunkline.service.enforced_rules import EnforcedRules
 from trunkline.service.journal import Journal, Trouble
 from trunkline.service.outcomes import Outcomes, Running
 from trunkline.service.planning_task import PlanningTask
+from trunkline.service.refusals import Refused
 from trunkline.service.store import files
 from trunkline.service.store.database import StorageError
-from trunkline.service.store.decisions import Decision
+from trunkline.service.store.decisions import Decision, Kind
 from trunkline.service.triggers import Batch, Trigger, Triggers
 from trunkline.service.workers import Notes, Worker, WorkerFailed
 
@@ -58,6 +60,8 @@ class Runs:
         self.triggers = Triggers()
         self.lacks_storage = False
         """Whether the last run failed because the state could not be used."""
+        self.holds_bookings = False
+        """Whether new bookings wait, since the last plan came too late for some."""
         self.running: Running | None = None
         self.last: Report | None = None
         self.listeners: list[Callable[[Report], None]] = []
@@ -114,6 +118,7 @@ class Runs:
             now=self._journal.clock(),
             overlays=self._orders.in_use(),
             nodes_down=view.standing.nodes_down,
+            bookings=tuple(view.bookings.by_name.values()),
         )
 
     def _is_outdated(self) -> bool:
@@ -147,6 +152,8 @@ class Runs:
     def _finish(self, run: Running, uptime_s: float) -> None:
         try:
             decision = self._outcomes.of_success(run, run.worker.future.result())
+        except Crowded as error:
+            decision = self._crowded(run.batch, error.bookings, uptime_s)
         except (InputError, WorkerFailed) as error:
             is_bad_input = isinstance(error, InputError) and not isinstance(error, StorageError)
             view = self._custody.view
@@ -166,6 +173,17 @@ class Runs:
         else:
             self._report(run.batch, decision, uptime_s - run.started_s)
 
+    def _crowded(self, batch: Batch, bookings: str, uptime_s: float) -> Decision | None:
+        """The run is repeated while new bookings wait, so a stream of them cannot starve it."""
+        why = f"leaves no room for {bookings}"
+        if self.holds_bookings:
+            return self._failure(batch, Refused(f"its plan {why}"), uptime_s)
+        with self._custody.lock:
+            self.holds_bookings = True
+        text = f"The run starts again, since its plan {why}. New bookings wait for it."
+        self._journal.note(Decision(Kind.BOOKING, text, ", ".join(batch.names), user=batch.user))
+        return None
+
     def _give_up(self, batch: Batch, error: InputError, uptime_s: float) -> None:
         self.running = None
         self._report(batch, self._failure(batch, error, uptime_s), 0.0)
@@ -182,6 +200,7 @@ class Runs:
         return decision
 
     def _report(self, batch: Batch, decision: Decision, seconds: float) -> None:
+        self.holds_bookings = False
         self.last = Report(batch.ticket, decision, self._journal.clock(), seconds)
         for listener in self.listeners:
             listener(self.last)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from trunkline.model.plan import PeriodPlan
 from trunkline.model.units import format_percent
+from trunkline.service.bookings.register import Register
 from trunkline.service.config_values import Approval
 from trunkline.service.kept_plan import KeptPlan
 from trunkline.service.store.plans import Standing
@@ -16,6 +17,8 @@ class View:
     standing: Standing
     current: KeptPlan | None
     waiting: KeptPlan | None
+    bookings: Register
+    """They fit beside the plan in force."""
 
     @property
     def configuration(self) -> PeriodPlan | None:

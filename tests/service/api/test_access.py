@@ -51,7 +51,7 @@ def test_every_route_checks_the_token_before_reading_a_body(europe, operations):
         if method != "GET" or "tokens" in path:
             assert answer_before_body(europe, method, path, reader) == (403, "forbidden"), path
         else:
-            assert europe.call(method, path, token=reader).status in (200, 409), path
+            assert europe.call(method, path, token=reader).status in (200, 404, 409), path
     assert europe.get("decisions?limit=1") == latest
 
 

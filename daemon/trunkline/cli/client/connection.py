@@ -17,6 +17,14 @@ _LONGEST_CONNECT_S = 10
 _CERTIFICATE = re.compile(r"-----BEGIN CERTIFICATE-----.*?-----END CERTIFICATE-----", re.DOTALL)
 
 
+class Declined(InputError):
+    """The daemon has answered with an error."""
+
+    def __init__(self, answer: dict[str, Any]) -> None:
+        super().__init__(str(answer["message"]))
+        self.answer = answer
+
+
 def call(endpoint: Endpoint, method: str, path: str, body: object, timeout_s: float) -> Any:
     url = _parsed(endpoint.url)
     headers = {"Authorization": f"Bearer {endpoint.token}", "Content-Type": "application/json"}
@@ -112,6 +120,6 @@ def _answer(url: str, status: int, content: bytes) -> Any:
             if status == 401:
                 raise InputError(f"{url} does not know this token; it may have been revoked")
             if "message" in answer:
-                raise InputError(str(answer["message"]))
+                raise Declined(answer)
     what = "a redirect, which is not followed" if 300 <= status < 400 else f"HTTP status {status}"
     raise InputError(f"{url} does not answer as Trunkline does, but with {what}; check the URL")

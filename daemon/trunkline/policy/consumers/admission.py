@@ -21,6 +21,12 @@ from trunkline.policy.vocabulary import Consumer
 _NO_TERMS = Terms()
 
 
+def weight_of(policy: Policy) -> Weight:
+    own = (rule for rule in policy.rules if rule.consumer is Consumer.ADMISSION)
+    claims = claims_by_setting(sorted(own, key=strength)).get("Admission")
+    return Weight(str(claims[0].assignment.value).lower()) if claims else Weight.RESIDUAL
+
+
 class AdmissionRules:
     """Takes a policy as it was loaded. Raises PolicyError for a conflict on this network."""
 
@@ -32,9 +38,7 @@ class AdmissionRules:
         self._terms: dict[tuple[Ends, str], Terms] = {}
         self.calendar = compile_timetable(policy, network, self._periods).calendar
         self.classes = frozenset(classes_with_shares(policy))
-        own = (rule for rule in policy.rules if rule.consumer is Consumer.ADMISSION)
-        claims = claims_by_setting(sorted(own, key=strength)).get("Admission")
-        self.weight = Weight(str(claims[0].assignment.value).lower()) if claims else Weight.RESIDUAL
+        self.weight = weight_of(policy)
         self._shares: dict[tuple[tuple[str, ...], str], Shares] = {}
         for period in self._periods:
             # So that an ambiguous link is reported now, and not at some booking.

@@ -9,6 +9,7 @@ from trunkline.service.api.gate import PREFIX, Gate
 from trunkline.service.api.problems import answer_errors, documented
 from trunkline.service.api.routes import (
     bindings,
+    bookings,
     control,
     decisions,
     demands,
@@ -35,6 +36,7 @@ _RESOURCES = (
     bindings,
     links,
     nodes,
+    bookings,
     measurements,
     policies,
     demands,

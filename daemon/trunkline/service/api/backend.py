@@ -21,6 +21,7 @@ class Backend:
         self.uploads = Lane("change of the demands", queue=4)
         self.pushes = Lane("large push", queue=4)
         self.forecasts = Lane("forecast", queue=2)
+        self.bookings = Lane("booking", queue=256)
         self.what_ifs = Lane("what-if", queue=0, limit_s=LONGEST_RUN_S)
 
 

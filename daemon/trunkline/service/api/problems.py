@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
 from trunkline.errors import InputError
-from trunkline.service.refusals import NotFound, Refused
+from trunkline.service.refusals import Busy, NotFound, Refused
 from trunkline.service.store.database import StorageError
 from trunkline.service.workers import WorkerFailed
 
@@ -61,6 +61,8 @@ async def _answer(request: Request, error: Exception) -> Response:
             return problem(422, "send the body as JSON, with Content-Type: application/json")
         return problem(422, "; ".join(map(_fault, error.errors()[:_MOST_FAULTS])))
     status = next(status for kind, status in _STATUSES.items() if isinstance(error, kind))
+    if isinstance(error, Busy):
+        return problem(429, str(error), {"Retry-After": "2"})
     return problem(status, f"the work failed: {error}" if status == 500 else str(error))
 
 

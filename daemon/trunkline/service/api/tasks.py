@@ -14,6 +14,7 @@ from trunkline.model.plan import Plan
 from trunkline.planning import make_plan
 from trunkline.policy import parse_policy
 from trunkline.policy.analysis.review import review_policy
+from trunkline.service.bookings.register import State, holding, state_of
 from trunkline.service.figures import figures_of
 from trunkline.service.overlays import Forecast, Overlays
 from trunkline.service.planning_task import PlanningTask
@@ -65,14 +66,21 @@ class Supposing:
             bandwidth_mbps=rows.bandwidth_mbps * self.scale,
             max_bandwidth_mbps=rows.max_bandwidth_mbps * self.scale,
         )
-        down = run.unusable(inputs.network)
+        down = run.unusable(inputs.network) | self.failed_links
+        bookings = run.rehomed(inputs.network, policy, down)
+        said += (
+            f"Booking {one.request.name} would be broken: {one.reason}."
+            for one in bookings
+            if state_of(one, run.now) is State.BROKEN
+        )
         plan = make_plan(
             inputs.network,
             replace(demands, rows=scaled),
             policy,
-            failed_links=sorted(down | self.failed_links),
+            failed_links=sorted(down),
             in_force=self.in_force,
             not_before=run.now,
+            bookings=holding(bookings, run.now),
             notes=said.append,
         )
         difference = compare_plans(self.in_force, plan)

@@ -59,7 +59,7 @@ class Helm:
         self._adopt(reactor, configuration, None)
 
     def react(self, monitor: Monitor, view: View, *, may_act: bool) -> bool:
-        """Returns False, with nothing done, if the plan, the links or the pause have changed."""
+        """Returns False, with nothing done, if the plan, links, pause or bookings have changed."""
         assert self._reactor and self.live
         network, configuration = self.live.network, self.live.configuration
         now, plan = self._journal.clock(), view.standing.plan
@@ -77,7 +77,9 @@ class Helm:
         kept = Kept(trial.saved(), self.has_measured)
         try:
             with self._custody.lock:
-                if self._custody.view.standing != view.standing:
+                latest = self._custody.view
+                is_rebooked = latest.bookings is not view.bookings
+                if latest.standing != view.standing or (is_rebooked and _rebalances(actions)):
                     return False
                 self.ledger.commit(kept, plan, actions, order)
                 self._adopt(trial, configuration, measured)
@@ -98,6 +100,10 @@ class Helm:
             reactor,
             Live(reactor.network, configuration, *settings, measured),
         )
+
+
+def _rebalances(actions: Sequence[Action]) -> bool:
+    return any(one.kind is Kind.REBALANCE for one in actions)
 
 
 def _order(

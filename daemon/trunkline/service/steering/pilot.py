@@ -4,6 +4,8 @@ import threading
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from operator import is_
 
 from trunkline.model.plan import PeriodPlan
 from trunkline.model.routing import Routing
@@ -11,6 +13,7 @@ from trunkline.monitoring.monitor import Monitor, Pulse
 from trunkline.monitoring.settings import MonitoringSettings
 from trunkline.policy.consumers.reactions import compile_reactions
 from trunkline.repository.feed import Rules
+from trunkline.service.bookings.register import Register
 from trunkline.service.custody import Custody
 from trunkline.service.demand_orders import Redimension
 from trunkline.service.enforced_rules import EnforcedRules
@@ -48,10 +51,10 @@ class Pilot:
         self._rulebook = Rulebook(journal, rules, custody.view.standing.paused)
         self._sources, self._lock = SourceAlarm(journal), threading.Lock()
         self._followed: tuple[Monitor, PeriodPlan] | None = None
-        self._installed: tuple[PeriodPlan, Rules | None] | None = None
+        self._installed: tuple[PeriodPlan, Rules | None, Register] | None = None
         self._stepped: tuple[Pulse, frozenset[str], bool] | None = None
         self._rest_until_s = self._retry_at_s = 0.0
-        self._reacts = self._has_said_so = self._is_stuck = False
+        self._reacts = self._rebalances = self._has_said_so = self._is_stuck = False
         self._alive_at_s = uptime()
 
     @property
@@ -120,11 +123,18 @@ class Pilot:
         network, rules = kept.plan.network, self._rulebook.rules(view.standing.paused)
         old, is_due = self._installed, self._uptime() >= self._retry_at_s
         try:
-            if is_due and not (old and old[0] is configuration and old[1] is rules):
+            wanted = configuration, rules, view.bookings
+            # Only route management minds the bookings, which may change often.
+            matters = wanted if self._rebalances else wanted[:2]
+            if is_due and not (old and all(map(is_, old, matters))):
                 self._followed = None
                 reactions = compile_reactions(bound_policy(rules, kept), network, configuration)
+                self._rebalances = any(one.rebalance for one in reactions.rules)
+                if self._rebalances:
+                    booked = view.bookings.peaks(kept.plan, configuration, self._journal.clock())
+                    reactions = replace(reactions, booked=booked)
                 self.helm.install(network, configuration, reactions, view)
-                self._installed, self._stepped = (configuration, rules), None
+                self._installed, self._stepped = wanted, None
                 self._reacts = bool(reactions.rules)
         finally:  # Link status must keep coming even if the controllers fail.
             if self._followed != (self.monitor, configuration):

@@ -24,6 +24,7 @@ class Kind(StrEnum):
     POLICY = "policy"
     DEMANDS = "demands"
     LINK = "link"
+    BOOKING = "booking"
     MONITORING = "monitoring"
     REBALANCE = "rebalance"
     ALLOCATION = "allocation"

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from io import BytesIO
 from typing import Literal
 
-PublicRole = Literal["plan", "network", "demands", "used-demands", "policy"]
+PublicRole = Literal["plan", "network", "demands", "used-demands", "policy", "bookings"]
 Role = PublicRole | Literal["overlay"]
 HeldRole = Literal["policy", "demands", "reacting-policy", "redimension"]
 

@@ -59,6 +59,11 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             has_measured INTEGER NOT NULL
         )""",
         "CREATE TABLE history (start_s INTEGER PRIMARY KEY, record BLOB NOT NULL)",
+        """CREATE TABLE bookings (
+            id INTEGER PRIMARY KEY,
+            name TEXT NOT NULL UNIQUE,
+            booking TEXT NOT NULL
+        )""",
         """CREATE TABLE tokens (
             name TEXT PRIMARY KEY,
             role TEXT NOT NULL,

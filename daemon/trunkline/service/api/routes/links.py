@@ -70,6 +70,7 @@ class Link(Shape):
     up: bool
     capacity_mbps: float
     load_mbps: float
+    booked_mbps: float | None = Field(description="Now. Null unless the configuration is in force.")
     baseline_load_mbps: float
     utilization: float
     measured_mbps: float | None = Field(description="Null if unknown or stale.")
@@ -112,7 +113,10 @@ def list_links(daemon: Daemon, wanted: Annotated[LinkFilter, Query()]) -> LinkPa
         found = found[np.argsort(-shares[found], kind="stable")]
     elif wanted.sort and live:
         found = found[np.argsort(-live.utilization[found], kind="stable")]
-    items = [_link(network, period, live, at, shares[at]) for at in found[wanted.window].tolist()]
+    view, now = daemon.controller.custody.view, daemon.controller.journal.clock()
+    booked = view.bookings.mbps_on(network, now) if period is view.configuration else None
+    shown = found[wanted.window].tolist()
+    items = [_link(network, period, live, booked, at, shares[at]) for at in shown]
     return LinkPage(plan=kept.record.id, configuration=period.name, total=len(found), items=items)
 
 
@@ -131,7 +135,12 @@ def mark_links_up(daemon: Daemon, user: User, body: LinkRepair) -> Decision:
 
 
 def _link(
-    network: Network, period: PeriodPlan, live: Live | None, at: int, utilization: float
+    network: Network,
+    period: PeriodPlan,
+    live: Live | None,
+    booked: Floats | None,
+    at: int,
+    utilization: float,
 ) -> Link:
     link, loads = network.links[at], period.links
     measured = live.measured if live else None
@@ -143,6 +152,7 @@ def _link(
         up=bool(loads.up[at]),
         capacity_mbps=link.capacity_mbps,
         load_mbps=loads.load[at],
+        booked_mbps=None if booked is None else booked[at],
         baseline_load_mbps=loads.baseline_load[at],
         utilization=utilization,
         measured_mbps=_known(measured.link_mbps[at]) if measured else None,

@@ -18,6 +18,7 @@ _JSON = "application/json"
 _MEDIA_TYPES: dict[PublicRole, str] = {
     "plan": _JSON,
     "policy": _JSON,
+    "bookings": _JSON,
     "demands": "application/octet-stream",
     "used-demands": "text/csv",
     "network": "application/octet-stream",

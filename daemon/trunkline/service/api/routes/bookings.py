@@ -1,0 +1,184 @@
+"""Bookings: bandwidth by time of day on a fixed LSP."""
+
+from collections.abc import Callable
+from datetime import date, datetime
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from pydantic import Field
+
+from trunkline.formats.booking_json import booking_to_json
+from trunkline.model import booking as model
+from trunkline.model.lsp_names import booking_lsp_name
+from trunkline.service.api.backend import Backend, Daemon, User
+from trunkline.service.api.lanes import until
+from trunkline.service.api.problems import Problem, documented
+from trunkline.service.api.shapes import Body, Decision, Name, Page, Paging, Shape
+from trunkline.service.bookings.desk import Answer
+from trunkline.service.bookings.register import State, state_of
+
+router = APIRouter(tags=["bookings"])
+
+_LONGEST_WAIT_S = 20
+
+
+class Options(Body):
+    traffic_class: str | None = Field(None, alias="class")
+    time_zone: str | None = Field(None, description="By default, that of the policy.")
+    first_date: str | None = None
+    last_date: str | None = None
+    protect: str | None = Field(None, description="`link`, `node`, `srlg` or `no`.")
+    max_delay_ms: float | None = None
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return self.model_dump(by_alias=True, exclude_unset=True)
+
+
+class BookingRequest(Options):
+    name: str
+    source: str = Field(alias="from")
+    target: str | list[str] = Field(alias="to", description="The egress, or candidates for it.")
+    profile: str = Field(description="Such as `Mon-Fri 08:00-18:00 10M; 18:00-08:00 1M`.")
+
+
+class BookingChange(Options):
+    """Fields that are left out stay. Null returns an optional one to its default."""
+
+    source: str | None = Field(None, alias="from")
+    target: str | list[str] | None = Field(None, alias="to")
+    profile: str | None = None
+
+
+class BookingFilter(Paging):
+    state: State | None = None
+    link: Name | None = Field(None, description="On its path or its protection path.")
+
+
+class Booking(Shape):
+    name: str
+    source: str = Field(alias="from")
+    target: list[str] = Field(alias="to")
+    profile: str
+    traffic_class: str = Field(alias="class")
+    time_zone: str
+    first_date: date | None = None
+    last_date: date | None = None
+    protect: model.Disjoint | None = None
+    max_delay_ms: float | None = None
+    state: State
+    reason: str | None = Field(description="Why it is broken or unprotected.")
+    lsp: str = Field(description="Its LSP's name, which never changes.")
+    links: list[str]
+    protection_links: list[str]
+    bandwidth_mbps: float = Field(description="What it reserves now.")
+    next_change_at: datetime | None
+    next_bandwidth_mbps: float | None
+
+
+class BookingPage(Page):
+    items: list[Booking]
+
+
+class Admission(Shape):
+    booking: Booking
+    decision: Decision | None = Field(description="Null if nothing has changed.")
+
+
+class Shortage(Shape):
+    link: str
+    hours: str
+    most_mbps: float = Field(description="With no rate above this one, it would be admitted.")
+
+
+class NotAdmitted(Problem):
+    error: Literal["not-admitted"] = "not-admitted"
+    rule: str | None = Field(description="The rule in the way.")
+    shortage: Shortage | None
+
+
+_REFUSALS = documented(404, 429, 507) | {
+    409: {"model": NotAdmitted | Problem, "description": "It does not fit, or is refused."}
+}
+_CREATED: dict[int | str, dict[str, Any]] = {201: {"model": Admission, "description": "Booked."}}
+
+
+@router.get("/bookings")
+def list_bookings(daemon: Daemon, wanted: Annotated[BookingFilter, Query()]) -> BookingPage:
+    """The bookings that pass every filter, oldest first."""
+    now = daemon.controller.journal.clock()
+    found = [
+        one
+        for one in daemon.controller.custody.view.bookings.by_name.values()
+        if wanted.state in (None, state_of(one, now))
+        and wanted.link in (None, *one.links, *one.protection)
+    ]
+    return BookingPage(total=len(found), items=[_shown(x, now) for x in found[wanted.window]])
+
+
+@router.post("/bookings", response_model=Admission, responses=_REFUSALS | _CREATED)
+async def create_booking(
+    request: Request, daemon: Daemon, user: User, body: BookingRequest
+) -> Response:
+    """Books it. The same request again changes nothing, and another under its name is refused."""
+    desk = daemon.controller.desk
+    await until(request, lambda: not desk.must_wait(), _LONGEST_WAIT_S)
+    return await _answer(daemon, lambda: desk.create(user, body.given), 201)
+
+
+@router.post("/bookings/try", response_model=Admission, responses=_REFUSALS)
+async def try_booking(daemon: Daemon, body: BookingRequest) -> Response:
+    """Answers without effect. Under a name that is taken, it tries replacing that booking."""
+    return await _answer(daemon, lambda: daemon.controller.desk.try_out(body.given))
+
+
+@router.get("/bookings/{name:path}", responses=documented(404))
+def get_booking(daemon: Daemon, name: str) -> Booking:
+    """One booking, with its path and its present bandwidth."""
+    return _shown(daemon.controller.desk.find(name), daemon.controller.journal.clock())
+
+
+@router.patch("/bookings/{name:path}", response_model=Admission, responses=_REFUSALS)
+async def change_booking(
+    request: Request, daemon: Daemon, user: User, name: str, body: BookingChange
+) -> Response:
+    """Changes these fields. If the result does not fit, the booking stays as it was."""
+    desk = daemon.controller.desk
+    await until(request, lambda: not desk.must_wait(), _LONGEST_WAIT_S)
+    return await _answer(daemon, lambda: desk.change(user, name, body.given))
+
+
+@router.delete("/bookings/{name:path}", responses=documented(404, 429, 507))
+async def cancel_booking(daemon: Daemon, user: User, name: str) -> Decision:
+    """Frees its bandwidth and its name."""
+    async with daemon.bookings.turn():
+        decision = await run_in_threadpool(daemon.controller.desk.cancel, user, name)
+    return Decision.model_validate(decision)
+
+
+async def _answer(daemon: Backend, ask: Callable[[], Answer], if_changed: int = 200) -> Response:
+    async with daemon.bookings.turn():
+        answer = await run_in_threadpool(ask)
+    result = answer.result
+    if isinstance(result, model.Refusal):
+        shortage = Shortage.model_validate(result.shortage) if result.shortage else None
+        refusal = NotAdmitted(message=result.reason, rule=result.rule, shortage=shortage)
+        return Response(refusal.model_dump_json(), 409, media_type="application/json")
+    decision = Decision.model_validate(answer.decision) if answer.decision else None
+    body = Admission(booking=_shown(result, daemon.controller.journal.clock()), decision=decision)
+    status = if_changed if decision else 200
+    return Response(body.model_dump_json(by_alias=True), status, media_type="application/json")
+
+
+def _shown(booking: model.Booking, now: datetime) -> Booking:
+    request = booking.request
+    change = request.next_change(now) if booking.links else None
+    present = {
+        "state": state_of(booking, now),
+        "lsp": booking_lsp_name(request.name),
+        "bandwidth_mbps": request.mbps_at(now) if booking.links else 0.0,
+        "next_change_at": change,
+        "next_bandwidth_mbps": change and request.mbps_at(change),
+    }
+    return Booking.model_validate(booking_to_json(booking) | present)

@@ -1,0 +1,1 @@
+"""Bookings in the daemon. They share one lock and one account of capacity with the plan."""
