@@ -150,16 +150,23 @@ def test_a_failure_under_overload_moves_little_and_cuts_hardly_more(shared):
     assert 0 < lost <= 1.02 * least
 
 
-def test_leaving_new_traps_does_not_spend_the_tolerance(shared):
+@pytest.mark.parametrize(
+    ("rules", "ends"),
+    [
+        ("Set Objective MinMax, Protect Link", ("22_HU", "23_SK")),
+        ("Set Objective Barrier, Protect Node", ("2_DK", "4_DE")),
+    ],
+)
+def test_leaving_traps_does_not_spend_the_tolerance(shared, rules, ends):
     network, trunks = fitting("Geant2012", shared)
-    policy = parse_policy("Set Objective MinMax, Protect Link", "p")
-    inputs, ids = (network, Demands.always(trunks), policy), ["22_HU->23_SK", "23_SK->22_HU"]
+    inputs = network, Demands.always(trunks), parse_policy(rules, "p")
+    ids = ["->".join(ends), "->".join(ends[::-1])]
     base = make_plan(*inputs)
     after = make_plan(*inputs, failed_links=ids, in_force=base)
     summary = after.periods[0].summary
     assert summary.gap <= summary.tolerance == 0.01
-    assert summary.max_utilization <= 1.01 * lowest_peak(network, trunks, ids)
     assert moved(base, after) <= 1.3 * traffic_on(base, ids)
+    assert moved(after, make_plan(*inputs, failed_links=ids, in_force=after)) == 0
 
 
 @pytest.mark.parametrize("objective", ["Barrier", "Queueing"])

@@ -64,7 +64,7 @@ class Routes:
             yield f"It is ruled out{' unless pinned' * bool(on_it)}: {'; '.join(bars)}."
         elif costs.paths and costs.paths != [path]:
             yield self._all_on(path, "there")
-            if not on_it and self._trunk in self._evidence.plan.backups.paths.trunk:
+            if path not in costs.paths and self._trunk in self._evidence.plan.backups.paths.trunk:
                 yield "A protected trunk also keeps off any path that blocks every backup."
             if margin := costs.at_the_margin(path):
                 yield margin

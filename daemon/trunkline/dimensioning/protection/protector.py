@@ -1,7 +1,9 @@
 """Protection for one configuration: first out of the traps, and then a backup for each LSP."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,16 +23,16 @@ from trunkline.model.wording import counted
 
 _NO_OTHER_PATH = "there is no other allowed path"
 _GAVE_UP = "the search for another path reached its limit"
-_ATTEMPTS = 4
+_ATTEMPTS = 8
 
 
 def _judged(free: Run, run: Run) -> Run:
     return run if run.problem is free.problem else judged_by(free, run, free.problem)
 
 
-def _within(free: Run, run: Run, tolerance: float) -> bool:
+def _gap(free: Run, run: Run) -> float:
     gap = _judged(free, run).solution.gap
-    return gap is not None and gap <= tolerance
+    return math.inf if gap is None else gap
 
 
 class Protector:
@@ -53,19 +55,26 @@ class Protector:
         return _judged(free, self._steadied(free, fresh, steady) if steady else fresh)
 
     def _steadied(self, free: Run, fresh: Run, steady: Callable[[Run], Run]) -> Run:
-        """Rerouted traffic can find new traps, and leaving those can spend the tolerance."""
-        escape, attempts = self._escape, _ATTEMPTS
-        while True:
+        """Traps, and the new ones that rerouted traffic finds, can spend the tolerance."""
+        escape, settings, cost = self._escape, fresh.settings, _gap(free, fresh)
+        tolerance = settings.steady_tolerance
+        # Where protection alone costs more than the tolerance, staying close may add that much.
+        allowed = tolerance if cost <= tolerance else cost + tolerance
+        for attempts_left in reversed(range(_ATTEMPTS)):
             near = steady(escape.reopened(fresh, free.problem))
             run = escape.from_traps(near, others_stay=True)
             run = escape.from_traps(run) if escape.without_room else run
-            attempts -= 1
-            tolerance = near.settings.tolerance
-            spent = _within(free, fresh, tolerance) and not _within(free, run, tolerance)
-            worth_another = attempts and spent and run is not near
-            if not (worth_another and (narrowed := escape.solved_as(fresh, run.problem))):
-                return run
+            hopeless = not attempts_left or (run is near and not settings.leeway)
+            if hopeless or _gap(free, run) <= allowed:
+                break
+            if not (narrowed := escape.solved_as(fresh, run.problem)):
+                break
             fresh = escape.from_traps(narrowed)
+            leeway = min(settings.leeway, max(allowed - _gap(free, fresh), 0.0))
+            fresh = replace(fresh, settings=replace(settings, leeway=leeway))
+        if fresh.settings is settings:
+            return run
+        return replace(run, settings=replace(settings, tolerance=tolerance))
 
     def backups(self, lsps: Lsps, load: Floats, earlier: Earlier | None) -> Backups:
         finder, wanted = self._finder, np.flatnonzero(self._strongest[lsps.trunk] != NONE)
