@@ -29,14 +29,8 @@ def test_explain_and_the_summary_show_the_backups(tmp_path):
 
 def test_explain_mentions_traps_where_only_pinned_traffic_takes_the_shortest_path(tmp_path):
     links = {"SA": "1G", "AB": "1G", "BT": "1G", "SB": "100M", "AT": "100M"}
-    texts = {
-        "n.yaml": "links:\n"
-        + "".join(f"- {{from: {a}, to: {b}, capacity: {x}}}\n" for (a, b), x in links.items()),
-        "d.csv": "from,to,bandwidth\nS,T,60\n",
-        "p.policy": "Protect Link\nSetupLSP S-A-B-T 5Mbps\n",
-    }
-    for name, text in texts.items():
-        (tmp_path / name).write_text(text)
-    network, demands, policy = (tmp_path / name for name in texts)
-    shown = run("policy", "explain", network, demands, "-p", policy, "--trunk", "to T").stdout
+    rows = "".join(f"- {{from: {a}, to: {b}, capacity: {x}}}\n" for (a, b), x in links.items())
+    policy, demands = "Protect Link\nSetupLSP S-A-B-T 5Mbps", "from,to,bandwidth\nS,T,60\n"
+    files = inputs(tmp_path, policy, demands, f"links:\n{rows}")
+    shown = run("policy", "explain", *files, "--trunk", "to T").stdout
     assert "keeps off any path that blocks every backup" in shown
