@@ -9,7 +9,7 @@ from trunkline.control.damping import LinkDamping
 from trunkline.control.reactor import Reactor
 from trunkline.formats.source import Notes, some_of
 from trunkline.model.demands import Demands
-from trunkline.model.forecast import DEFAULT_PERCENTILE, forecast_from_history
+from trunkline.model.forecast import forecast_from_history
 from trunkline.model.history import History
 from trunkline.model.measurements import Measurements
 from trunkline.model.overlay import Rates, laid_over
@@ -50,7 +50,7 @@ class VirtualDaemon:
             self._demands = forecast_from_history(
                 inputs.network, self._configured, inputs.calendar, self._history.buckets()
             )
-            basis = f"The scheduled plan for percentile {DEFAULT_PERCENTILE:g} of the history"
+            basis = "The scheduled plan for the forecast"
             self._dimension(now, slot.rule, basis, self._plan)
         elif (due := self._plan.configuration_at(now)) is not self.configuration:
             self._install(due, now)
