@@ -38,6 +38,7 @@ class Helm:
         self._reactor: Reactor | None = None
         self.ledger = Ledger(journal)
         self.has_measured = self.ledger.kept.has_measured
+        self._down = custody.view.standing.all_links_down
         self.live: Live | None = None
 
     def install(
@@ -78,11 +79,13 @@ class Helm:
         try:
             with self._custody.lock:
                 latest = self._custody.view
-                is_rebooked = latest.bookings is not view.bookings
+                # A stream of bookings must not keep traffic on a link that has just failed.
+                is_rebooked = latest.bookings is not view.bookings and down == self._down
                 if latest.standing != view.standing or (is_rebooked and _rebalances(actions)):
                     return False
                 self.ledger.commit(kept, plan, actions, order)
                 self._adopt(trial, configuration, measured)
+                self._down = down
                 if order:
                     self._order(order)
         except StorageError:
