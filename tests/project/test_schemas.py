@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import tomllib
+from datetime import UTC, datetime
 
 import pytest
 import yaml
@@ -13,12 +14,17 @@ from jsonschema import Draft202012Validator as Validator
 from tests.command_line import trunkline
 from tests.conftest import CHECKOUT
 from trunkline.errors import InputError
+from trunkline.formats.booking_json import request_from_json
 from trunkline.formats.demand_table import DEMAND_FIELDS
 from trunkline.formats.inputs import read_inputs
 from trunkline.formats.link_table import LINK_FIELDS
 from trunkline.formats.native import _SECTIONS
 from trunkline.formats.node_table import NODE_FIELDS
+from trunkline.formats.plan_file import plan_chunks
+from trunkline.model.booking import Booking
 from trunkline.model.plan import Method, Objective, Outcome
+from trunkline.planning import make_plan
+from trunkline.policy import Policy
 from trunkline.service.config_file import read_keys
 
 SITE = CHECKOUT / "examples/site"
@@ -140,7 +146,14 @@ def plans(tmp_path_factory):
         done = trunkline("plan", "network.yaml", "-p", "site.policy", "-o", "plan.json", cwd=folder)
         assert done.returncode == 3, done.stderr
         made.append(json.loads((folder / "plan.json").read_text()))
-    return made
+    request = request_from_json({"name": "x", "from": "A", "to": "B", "profile": "8:00-9:00 1M"})
+    booked = make_plan(
+        *read_inputs(folder / "network.yaml", None),
+        Policy(),
+        not_before=datetime(2027, 1, 4, tzinfo=UTC),
+        bookings=[Booking(request, ("A->B",))],
+    )
+    return [*made, json.loads(b"".join(plan_chunks(booked)))]
 
 
 def test_the_plan_schema_has_exactly_the_keys_that_are_written(plans):
