@@ -114,6 +114,7 @@ def test_lsps_are_those_of_the_plan_file(europe, periods, data):
 def test_links_are_those_of_the_plan_file(europe, periods, data):
     period = data.draw(st.sampled_from(periods))
     links = [x | {"utilization": x["load_mbps"] / x["capacity_mbps"]} for x in period["links"]]
+    links = [x | {"booked_mbps": 0 if period is periods[0] else None} for x in links]
     filters = some_filters(
         data,
         from_=["London", "Paris"],
