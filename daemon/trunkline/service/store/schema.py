@@ -40,9 +40,14 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             paused INTEGER NOT NULL,
             held INTEGER NOT NULL,
             links_down TEXT NOT NULL,
-            links_reported_down TEXT NOT NULL
+            links_reported_down TEXT NOT NULL,
+            nodes_down TEXT NOT NULL,
+            links_at_nodes_down TEXT NOT NULL,
+            links_held_down TEXT NOT NULL,
+            link_damping BLOB NOT NULL
         )""",
-        "INSERT INTO standing VALUES (1, NULL, NULL, NULL, 0, 0, '[]', '[]')",
+        """INSERT INTO standing
+            VALUES (1, NULL, NULL, NULL, 0, 0, '[]', '[]', '[]', '[]', '{}', x'')""",
         """CREATE TABLE decisions (
             id INTEGER PRIMARY KEY AUTOINCREMENT,
             time TEXT NOT NULL,
@@ -70,12 +75,6 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             digest TEXT NOT NULL UNIQUE,
             created_at TEXT NOT NULL
         )""",
-    ),
-    (
-        "ALTER TABLE standing ADD COLUMN nodes_down TEXT NOT NULL DEFAULT '[]'",
-        "ALTER TABLE standing ADD COLUMN links_at_nodes_down TEXT NOT NULL DEFAULT '[]'",
-        "ALTER TABLE standing ADD COLUMN links_held_down TEXT NOT NULL DEFAULT '{}'",
-        "ALTER TABLE standing ADD COLUMN link_damping BLOB NOT NULL DEFAULT x''",
     ),
 )
 """The schema's version is the number of steps that a database has taken."""
