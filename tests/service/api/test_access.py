@@ -13,6 +13,12 @@ from tests.daemon_process import Daemon, write_site
 
 JSON = {"Content-Type": "application/json"}
 MIB = 2**20
+# The site has no such booking, no history and no earlier plan.
+WITHOUT_A_SUBJECT = {
+    "/api/v1/bookings/{name}": 404,
+    "/api/v1/forecast": 409,
+    "/api/v1/difference": 409,
+}
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +57,8 @@ def test_every_route_checks_the_token_before_reading_a_body(europe, operations):
         if method != "GET" or "tokens" in path:
             assert answer_before_body(europe, method, path, reader) == (403, "forbidden"), path
         else:
-            assert europe.call(method, path, token=reader).status in (200, 404, 409), path
+            expected = WITHOUT_A_SUBJECT.get(template, 200)
+            assert europe.call(method, path, token=reader).status == expected, path
     assert europe.get("decisions?limit=1") == latest
 
 
