@@ -17,7 +17,7 @@ from trunkline.errors import InputError
     type=click.Path(path_type=Path),
     default=DEFAULT_DATA,
     metavar="FOLDER",
-    help="Holds data/repetita, data/zoo and data/abilene.  [default: ../shared beside the checkout]",
+    help="Has data/repetita, data/zoo and data/abilene.  [default: ../shared beside the checkout]",
 )
 @click.option(
     "--cap",

@@ -55,7 +55,8 @@ def switched(trunk: Ints, flow: Floats, dead: Bools, protected: Ints, backup: In
 def hit(paths: Lsps, failed: Bools) -> Bools:
     """Per path, whether it uses a failed link."""
     dead = np.zeros(len(paths), bool)
-    dead[np.searchsorted(paths.start, np.flatnonzero(failed.take(paths.links)), side="right") - 1] = True
+    failed_hops = np.flatnonzero(failed.take(paths.links))
+    dead[np.searchsorted(paths.start, failed_hops, side="right") - 1] = True
     return dead
 
 
