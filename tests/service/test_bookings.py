@@ -77,16 +77,16 @@ def test_neither_approval_nor_rollback_overbooks(start):
     site = start(settings='approval = "always"')
     with pytest.raises(Refused, match="no plan is in force"):
         book(site, "early", "00:00-24:00 30M")
-    site.custody.approve("bob")
+    site.controller.interventions.approve("bob")
     site.run_with(200)
     book(site, "late", "00:00-24:00 30M")
     with pytest.raises(Refused, match="plan 2 leaves no room for booking late"):
-        site.custody.approve("bob")
+        site.controller.interventions.approve("bob")
     assert site.next_run().kind == "waiting"
-    site.custody.approve("bob")
+    site.controller.interventions.approve("bob")
     assert site.carried == pytest.approx(170)
     site.run_with(10)
-    site.custody.approve("bob")
+    site.controller.interventions.approve("bob")
     book(site, "later", "00:00-24:00 40M")
     with pytest.raises(Refused, match="plan 3 leaves no room for booking later"):
         site.controller.rollback("bob")
@@ -145,7 +145,7 @@ def test_a_pause_refuses_bookings_and_yields_to_those_that_exist(start):
     (site.folder / "demands.csv").write_text("from,to,bandwidth,period\nA,B,190,day\n")
     site.next_run()
     assert book(site, "night", "22:00-06:00 80M").links
-    site.custody.pause("bob")
+    site.controller.interventions.pause("bob")
     with pytest.raises(Refused, match="paused"):
         book(site, "more", "22:00-06:00 1M")
     assert site.configuration_at("2027-01-04 21:59") == "day"

@@ -122,10 +122,10 @@ def test_the_configuration_follows_from_the_clock(start):
 
 def test_a_pause_stops_plans_and_switches_until_resumed(start):
     site = start(TIMES)
-    site.custody.pause("ann")
+    site.controller.interventions.pause("ann")
     assert site.run_with(50).text.startswith("Plan 2 waits while changes are paused")
     with pytest.raises(Refused, match="resume first"):
-        site.custody.approve("bob")
+        site.controller.interventions.approve("bob")
     site.restart()
     assert (site.configuration_at("2027-01-10 02:00"), site.carried) == ("default", 90)
     site.controller.resume("ann")
@@ -136,13 +136,13 @@ def test_a_pause_stops_plans_and_switches_until_resumed(start):
 def test_every_plan_can_be_made_to_wait(start):
     site = start(settings='approval = "always"')
     assert (site.first.kind, site.custody.view.current) == ("waiting", None)
-    site.custody.approve("ann")
+    site.controller.interventions.approve("ann")
     assert [site.run_with(mbps).plan for mbps in (50, 60)] == [2, 3]
     with pytest.raises(Refused, match="plan 3 is waiting, and not plan 2"):
-        site.custody.approve("ann", 2)
+        site.controller.interventions.approve("ann", 2)
     assert site.run_with(90).text.endswith("Plan 3 no longer waits.")
     with pytest.raises(Refused, match="no plan is waiting"):
-        site.custody.approve("ann")
+        site.controller.interventions.approve("ann")
 
 
 def test_only_a_plan_that_moves_much_waits(start):
@@ -151,7 +151,7 @@ def test_only_a_plan_that_moves_much_waits(start):
     site.controller.set_links("ann", frozenset({"A->C"}), up=False)
     assert "waits for approval, as it moves over 10% of the traffic" in site.next_run().text
     site.restart()
-    approved = site.custody.approve("bob")
+    approved = site.controller.interventions.approve("bob")
     assert (approved.plan, approved.user, approved.trigger) == (3, "bob", "approval")
     assert site.custody.view.configuration.links.load.max() == 80
 

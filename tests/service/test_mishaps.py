@@ -65,7 +65,8 @@ def test_a_new_period_needs_approval_like_any_other_move(start):
 def test_approving_a_plan_warns_of_links_that_have_gone_down_since(start):
     site = start(settings='approval = "always"')
     site.controller.set_links("ann", frozenset({"A->C"}), up=False)
-    assert site.custody.approve("bob").text.endswith("It puts traffic on A->C, which is down.")
+    approved = site.controller.interventions.approve("bob")
+    assert approved.text.endswith("It puts traffic on A->C, which is down.")
 
 
 def test_a_policy_that_is_replaced_by_a_bad_one_during_its_run_is_not_applied(start):

@@ -94,7 +94,7 @@ def test_new_rules_need_no_run_and_wait_for_the_end_of_a_pause(start):
     most, planned = rate(), site.custody.view.configuration.links.class_min[0, 0]
     assert rate_under(grow) == planned < most
     assert len(site.reports) == 1 and not site.controller.runs.triggers.pending
-    site.custody.pause("me")
+    site.controller.interventions.pause("me")
     assert rate_under("Set HoldDown 1min") == planned
     site.restart()
     assert rate() == planned

@@ -1,15 +1,11 @@
 """The control loop's step, and what operators can ask of the daemon."""
 
-import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import replace
 from datetime import UTC, datetime
 from queue import SimpleQueue
 
 from trunkline.errors import InputError
-from trunkline.formats.atomic import check_writable, write_atomically
 from trunkline.model.network import Network
 from trunkline.monitoring.monitor import Monitor
 from trunkline.policy import Policy
@@ -23,22 +19,23 @@ from trunkline.service.custody import Custody
 from trunkline.service.demand_orders import DemandOrders, Redimension
 from trunkline.service.enforced_rules import EnforcedRules
 from trunkline.service.input_files import FileWatch
-from trunkline.service.journal import Journal, Trouble
+from trunkline.service.interventions import Interventions
+from trunkline.service.journal import Journal
 from trunkline.service.link_state import LinkState
 from trunkline.service.overlays import Forecast
-from trunkline.service.refusals import NotFound, Refused, require_known
+from trunkline.service.plan_copy import PlanCopy
+from trunkline.service.policy_listener import PolicyListener
+from trunkline.service.refusals import Refused, require_known
 from trunkline.service.runs import SCHEDULE, Runs
 from trunkline.service.steering.pilot import Pilot
-from trunkline.service.store import files
-from trunkline.service.store.database import StorageError
 from trunkline.service.store.decisions import Decision, Kind
-from trunkline.service.store.files import StoredFile
 from trunkline.service.triggers import Trigger
-from trunkline.service.workers import Notes, Worker
+from trunkline.service.uploaded_demands import UploadedDemands
+from trunkline.service.workers import Notes
 
 # Files and stores report a change at different delays, and requests come in bursts.
 _WAIT_AFTER_CHANGE_S, _WAIT_AFTER_REQUEST_S = 0.6, 0.2
-_REWRITE_AFTER_S, _LONGEST_CHECK_S = 5.0, 300.0
+_PROBE_AFTER_S = 5.0
 
 
 def system_clock() -> datetime:
@@ -71,12 +68,11 @@ class Controller:
             journal, self.custody, lambda: self.policy, lambda: self.runs.holds_bookings
         )
         self._replanning = Replanning(self.custody.view.bookings)
-        with journal.database.reading() as connection:
-            self.demands_uploaded = files.held(connection, "demands") is not None
-        self._say, self._policy_notes = notes, set[str]()
-        self._uploading = threading.Lock()
-        self._written: StoredFile | None = None
-        self._rewrite_at_s = self._probe_at_s = 0.0
+        self.interventions = Interventions(journal, self.custody)
+        self.uploaded_demands = UploadedDemands(journal, lambda: self.runs.task(self.policy))
+        self._listener = PolicyListener(self.rules, self.custody, notes)
+        self._plan_copy = PlanCopy(journal, uptime)
+        self._probe_at_s = 0.0
         self._scheduled_by = self.rules.good
         self.schedule = self._new_schedule()
         self._watch()
@@ -92,9 +88,10 @@ class Controller:
         )
         self._follow_bookings()
         while not self._news.empty():
-            self._hear(self._news.get())
+            if self._listener.hear(self._news.get()):
+                self._trigger(Trigger("policy", wait_s=_WAIT_AFTER_CHANGE_S, outdates=True))
         sources = self.config.sources
-        unused = sources.demands if self.demands_uploaded else None
+        unused = sources.demands if self.uploaded_demands.in_use else None
         for path in self._files.saved(self._uptime()):
             name = "network" if path == sources.network else "demands"
             if path == unused:
@@ -108,10 +105,10 @@ class Controller:
         self.runs.step(self._uptime(), settling=settling, unsaved=unsaved)
         if self.rules.good is not self._scheduled_by:
             self._scheduled_by, self.schedule = self.rules.good, self._new_schedule(self.schedule)
-        self._write_plan_file()
+        self._plan_copy.follow(self.custody.view.current, self.config)
         # A probe may fit where a plan does not.
         if self._uptime() >= self._probe_at_s and not self.runs.lacks_storage:
-            self._probe_at_s = self._uptime() + _REWRITE_AFTER_S
+            self._probe_at_s = self._uptime() + _PROBE_AFTER_S
             self.journal.probe()
 
     def reconfigure(self, config: Config) -> None:
@@ -138,12 +135,12 @@ class Controller:
         return self._trigger(Trigger("request", user, wait_s=_WAIT_AFTER_REQUEST_S))
 
     def rollback(self, user: str, plan: int | None = None) -> Decision:
-        decision = self.custody.rollback(user, plan)
+        decision = self.interventions.rollback(user, plan)
         self._trigger(Trigger("rollback", user, outdates=True))
         return decision
 
     def resume(self, user: str) -> Decision:
-        decision = self.custody.resume(user)
+        decision = self.interventions.resume(user)
         self._trigger(Trigger("resume", user))
         return decision
 
@@ -164,20 +161,7 @@ class Controller:
 
     def set_demands(self, user: str, content: bytes | None) -> Decision:
         """Uses these demands instead of the configured ones, or with None those again."""
-        upload, text = None, "The configured demands hold again."
-        if content is not None:
-            upload = StoredFile.of("uploaded-demands.csv", [content])
-            task = replace(self.runs.task(self.policy), uploaded_demands=upload, in_force=None)
-            Worker(task.check, _LONGEST_CHECK_S, lambda _: None).future.result()
-            text = "Uploaded demands replace the configured ones until they are withdrawn."
-        decision = Decision(Kind.DEMANDS, text, "request", user=user)
-        with self._uploading:
-            if upload is None and not self.demands_uploaded:
-                raise NotFound("no demands are uploaded")
-            with self.journal.recording() as transaction:
-                files.hold(transaction.connection, "demands", upload)
-                transaction.decisions.append(decision)
-            self.demands_uploaded = upload is not None
+        decision = self.uploaded_demands.set(user, content)
         self._trigger(Trigger("demands", user, wait_s=_WAIT_AFTER_REQUEST_S, outdates=True))
         return decision
 
@@ -221,39 +205,6 @@ class Controller:
         self._news: SimpleQueue[News] = SimpleQueue()
         self._feed = PolicyFeed(stores, self._news.put, self.rules.good)
 
-    def _hear(self, news: News) -> None:
-        for note in news.notes:
-            if note not in self._policy_notes:
-                self._say(note)
-        self._policy_notes = set(news.notes)
-        if self.rules.good is None and self.custody.view.current is None:
-            # With nothing to fall back on, only a directory is worth waiting for.
-            local = (error for error in news.outages if "://" not in (error.file or ""))
-            if isinstance(fatal := news.rules or next(local, None), InputError):
-                raise fatal
-        kept = self.custody.view.current
-        is_first, must_run = not self.rules.heard, True
-        with suppress(StorageError):  # It has raised its alarm, and the run will try again.
-            must_run = self.rules.hear(news, kept.plan.network if kept else None)
-        if must_run and not is_first:
-            self._trigger(Trigger("policy", wait_s=_WAIT_AFTER_CHANGE_S, outdates=True))
-
     def _new_schedule(self, old: Schedule | None = None) -> Schedule:
         new = Schedule(self.policy, self.config.interval, self.journal.clock())
         return old if old and old.says_the_same(new) else new
-
-    def _write_plan_file(self) -> None:
-        current = self.custody.view.current
-        file = current.files["plan"] if current else None
-        if file is None or file is self._written or self._uptime() < self._rewrite_at_s:
-            return
-        sources, path = self.config.sources, self.config.plan_file
-        try:
-            check_writable(path, filter(None, (sources.network, sources.demands)))
-            write_atomically(path, file.chunks())
-        except InputError as error:
-            self._rewrite_at_s = self._uptime() + _REWRITE_AFTER_S
-            self.journal.raise_alarm(Trouble.PLAN_FILE, f"The plan file is out of date: {error}")
-        else:
-            self._written = file
-            self.journal.clear_alarm(Trouble.PLAN_FILE, "The plan file is up to date again.")

@@ -54,7 +54,7 @@ async def dimension(
 @router.post("/approve", responses=documented(409, 507))
 def approve(daemon: Daemon, user: User, body: Target | None = None) -> Decision:
     """Applies the waiting plan. With `plan`, only if that is the one that waits."""
-    decision = daemon.controller.custody.approve(user, body.plan if body else None)
+    decision = daemon.controller.interventions.approve(user, body.plan if body else None)
     return Decision.model_validate(decision)
 
 
@@ -67,7 +67,7 @@ def rollback(daemon: Daemon, user: User, body: Target | None = None) -> Decision
 @router.post("/pause", responses=documented(507))
 def pause(daemon: Daemon, user: User) -> Decision:
     """Stops all changes, including the switches between configurations, until `resume`."""
-    return Decision.model_validate(daemon.controller.custody.pause(user))
+    return Decision.model_validate(daemon.controller.interventions.pause(user))
 
 
 @router.post("/resume", responses=documented(507))

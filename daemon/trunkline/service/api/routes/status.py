@@ -117,7 +117,7 @@ async def get_status(daemon: Daemon) -> Status:
             for link, end in standing.links_held_down.items()
         ],
         monitoring=Monitoring.model_validate(vars(overview) | {"sources": sources}),
-        demands_uploaded=controller.demands_uploaded,
+        demands_uploaded=controller.uploaded_demands.in_use,
         running=RunUnderWay(
             started_at=run.started_at, triggers=list(run.batch.names), user=run.batch.user
         )
