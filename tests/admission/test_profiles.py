@@ -86,3 +86,24 @@ def test_a_booking_reads_back_from_json():
 def test_a_bad_request_is_explained(change, complaint):
     with pytest.raises(InputError, match=complaint):
         request_from_json({"name": "x", "from": "A", "to": "B", "profile": "0:00-1:00 1", **change})
+
+
+@pytest.mark.parametrize(
+    ("profile", "day", "occurs"),
+    [
+        ("Sat 08:00-09:00 1M", "2027-03-13", True),
+        ("Sat 08:00-09:00 1M", "2027-03-14", False),
+        ("Sat 23:00-01:00 1M", "2027-03-14", True),
+        ("00:00-24:00 1M", "2027-03-14", True),
+        ("02:00-03:00 1M", "2027-03-14", False),
+        ("02:00-03:01 1M", "2027-03-14", True),
+    ],
+)
+def test_dates_that_miss_every_window_are_an_error(profile, day, occurs):
+    fields = {"name": "x", "from": "A", "to": "B", "profile": profile}
+    fields |= {"first_date": day, "last_date": day}
+    if occurs:
+        assert str(request_from_json(fields, "America/New_York").profile) == profile
+    else:
+        with pytest.raises(InputError, match=f"reserves nothing from {day} to {day}"):
+            request_from_json(fields, "America/New_York")

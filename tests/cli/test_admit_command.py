@@ -36,6 +36,13 @@ def test_a_refusal_is_written_and_exits_3(admit):
     assert f"Refused third: {result['requests'][2]['reason']}" in done.stdout
 
 
+def test_a_request_that_would_never_reserve_anything_is_an_error(admit):
+    weekend_on_weekdays = "x,A,B,Sat 08:00-09:00 1M,2027-01-04,2027-01-05"
+    done, result = admit([f"{HEADER},first_date,last_date", weekend_on_weekdays])
+    assert (done.returncode, result) == (2, None)
+    assert "requests.csv:2: it reserves nothing from 2027-01-04 to 2027-01-05" in done.stderr
+
+
 def test_the_option_wins_over_the_policy_and_the_plan_comes_first(admit, tmp_path):
     (policy := tmp_path / "x.policy").write_text("Set Admission Load\nSet TimeZone Asia/Tokyo\n")
     lines = [f"{HEADER},class,protect,last_date", "x,A,B|C,08:00-18:00 60M,ef,yes,2027-03-01"]

@@ -6,7 +6,12 @@ from typing import Any, TypeVar
 
 from trunkline.errors import InputError, nearest
 from trunkline.formats.names import parse_name
-from trunkline.formats.request_fields import parse_date, parse_protection, parse_zone
+from trunkline.formats.request_fields import (
+    parse_date,
+    parse_protection,
+    parse_zone,
+    require_a_window,
+)
 from trunkline.model.booking import Booking, Refusal, Request
 from trunkline.model.classes import DEFAULT_CLASS, canonical_class
 from trunkline.model.profile import parse_profile
@@ -63,7 +68,12 @@ def request_from_json(value: object, time_zone: str = "UTC") -> Request:
         guess = nearest(key[:100], _KEYS)
         mend = f"did you mean '{guess}'?" if guess else "remove it"
         raise InputError(f"a request has no field {quoted(key)}; {mend}")
-    return _request(fields, time_zone)
+    request = _request(fields, time_zone)
+    try:
+        require_a_window(request)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    return request
 
 
 def booking_from_json(value: object) -> Booking:

@@ -6,12 +6,14 @@ from datetime import date
 
 from trunkline.errors import nearest
 from trunkline.formats.link_table import NO_WORDS, YES_WORDS
-from trunkline.model.booking import YEARS, Disjoint
+from trunkline.model.booking import YEARS, Disjoint, Request
 from trunkline.model.time_zones import zone_names
 from trunkline.model.units import quoted
 
 # A spreadsheet may add the time of midnight.
 _DATE = re.compile(r"([0-9]{4})([-/.])([0-9]{1,2})\2([0-9]{1,2})(?:[T ]0?0:00(?::00)?)?")
+# Every window occurs in two weeks, even if daylight saving skips it once.
+_SURE_DAYS = 14
 
 
 def parse_date(text: str) -> date:
@@ -39,3 +41,15 @@ def parse_protection(text: str) -> Disjoint | None:
     with suppress(ValueError):
         return Disjoint.LINK if word in YES_WORDS else Disjoint(word)
     raise ValueError(f"{quoted(text)} is no kind of protection; write link, node, srlg or no")
+
+
+def require_a_window(request: Request) -> None:
+    """Dates that miss every window are a slip, which would be admitted and reserve nothing."""
+    start, end = request.start, request.end
+    if not (start and end and request.profile.peak_mbps) or (end - start).days > _SURE_DAYS:
+        return
+    if not request.mbps_at(start) and request.next_change(start) is None:
+        raise ValueError(
+            f"it reserves nothing from {request.first_date} to {request.last_date}; "
+            "check the dates against the profile's days and hours"
+        )

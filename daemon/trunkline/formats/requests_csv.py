@@ -9,7 +9,12 @@ from trunkline.formats.fields import Field, Kind, Vocabulary
 from trunkline.formats.limits import MAX_NETWORK_BYTES
 from trunkline.formats.link_table import FROM, TO
 from trunkline.formats.names import NodeFinder, parse_name
-from trunkline.formats.request_fields import parse_date, parse_protection, parse_zone
+from trunkline.formats.request_fields import (
+    parse_date,
+    parse_protection,
+    parse_zone,
+    require_a_window,
+)
 from trunkline.formats.source import Notes, Source, ignore
 from trunkline.formats.table import read_table
 from trunkline.formats.text import read_text
@@ -82,6 +87,7 @@ def read_requests(
             )
         try:
             requests.append(Request(*row))
+            require_a_window(requests[-1])
         except ValueError as error:
             raise source.error(str(error), line) from None
     return requests
