@@ -114,7 +114,7 @@ def test_after_a_failure_bookings_are_kept_switched_rerouted_or_broken():
     assert [*after.fates.values()] == ["rerouted", "broken", "switched", "kept"]
     assert [one.links for one in after.bookings.values()] == [AROUND, (), AROUND, ("A->C",)]
     assert "A->C is short" in after.bookings["breaks"].reason
-    assert "unprotected" in after.bookings["switches"].reason
+    assert "no usable path is disjoint" in after.bookings["switches"].reason
 
     repaired = Book(book.given, after.bookings.values())
     assert [*repaired.fates.values()] == ["kept", "rerouted", "kept", "kept"]

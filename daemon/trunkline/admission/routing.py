@@ -16,7 +16,7 @@ from trunkline.model.units import quoted
 
 _PLAN_ROUNDING = 1e-8
 """A plan made around a booking may leave it this share of a link's capacity too little."""
-_UNPROTECTED = "it is unprotected: no usable path is disjoint from its own and has room"
+_UNPROTECTED = "no usable path is disjoint from its own and has room"
 
 
 class Router:

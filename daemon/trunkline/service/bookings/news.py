@@ -27,7 +27,7 @@ def moves(before: Register, after: Register) -> Iterator[str]:
         elif not new.links:
             yield f"Booking {name} is broken: {new.reason}."
         else:
-            lack = f"; {new.reason}" if new.reason else ""
+            lack = f"; it is unprotected: {new.reason}" if new.reason else ""
             yield f"Booking {name} {_how_moved(old, new)} {_route(new)}{lack}."
 
 
