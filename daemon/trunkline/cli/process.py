@@ -11,6 +11,7 @@ from typing import NoReturn
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 ALLOCATIONS_BETWEEN_COLLECTIONS = 500_000
+_USUAL_THRESHOLDS = gc.get_threshold()
 
 
 class _Stopped(BaseException):
@@ -35,6 +36,12 @@ def run_as_process(command: Callable[[], object]) -> NoReturn:
             _exit_at_once(leaving.code)
         raise
     _exit_at_once(0)
+
+
+def collect_garbage_as_usual() -> None:
+    """For a process that runs on, in which every plan would leave garbage behind for days."""
+    gc.freeze()  # What is imported stays, and need not be searched.
+    gc.set_threshold(*_USUAL_THRESHOLDS)
 
 
 @contextmanager

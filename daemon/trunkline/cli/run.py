@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from trunkline.cli.options import FILE
+from trunkline.cli.process import collect_garbage_as_usual
 from trunkline.cli.terminal import show, tell
 
 _STANDARD_ERROR = 2
@@ -49,6 +50,7 @@ def run(config: Path, listen: str | None, check: bool) -> None:
 
     # The watchdog ends a hung daemon with SIGABRT, and the stacks then show where it hung.
     faulthandler.enable(_STANDARD_ERROR)
+    collect_garbage_as_usual()
     with logging_to(_STANDARD_ERROR) as log:
         return serve(config, address, log)
 
