@@ -156,6 +156,14 @@ def test_only_a_plan_that_moves_much_waits(start):
     assert site.custody.view.configuration.links.load.max() == 80
 
 
+def test_a_plan_that_drops_much_waits_too(start):
+    site = start(settings='approval = "10%"')
+    (site.folder / "demands.csv").write_text("from,to,bandwidth\nB,C,5\n")
+    waiting = site.next_run().text
+    assert "as it moves or drops over 10% of the traffic" in waiting
+    assert waiting.endswith("moves no traffic and drops 100%.")
+
+
 def test_a_rollback_holds_until_released(start):
     site = start(settings="keep_plans = 3")
     with pytest.raises(Refused, match="no earlier plan"):

@@ -1,10 +1,13 @@
-"""A plan in a few numbers, among them the share of moved traffic that approval goes by."""
+"""A plan in a few numbers, among them the shares of traffic that approval goes by."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 
+import numpy as np
+
 from trunkline.model.difference import Comparison, compare_plans
+from trunkline.model.lsp_changes import picked
 from trunkline.model.plan import Outcome, Plan
 from trunkline.service.store.plans import Figures
 
@@ -25,7 +28,8 @@ def figures_of(plan: Plan, before: Plan | None, now: datetime) -> Figures:
     )
     if before is None:
         return replace(figures, lsps_added=figures.lsps)
-    totals = [comparison.totals for comparison in _comparisons(before, plan, now)]
+    comparisons = list(_comparisons(before, plan, now))
+    totals = [comparison.totals for comparison in comparisons]
     return replace(
         figures,
         lsps_added=max(one.lsps_added for one in totals),
@@ -33,7 +37,17 @@ def figures_of(plan: Plan, before: Plan | None, now: datetime) -> Figures:
         lsps_resized=max(one.lsps_resized for one in totals),
         moved_mbps=max(one.moved_mbps for one in totals),
         moved_share=max(one.moved_share for one in totals),
+        dropped_share=max(map(_dropped_share, comparisons)),
     )
+
+
+def _dropped_share(comparison: Comparison) -> float:
+    """Of the traffic placed before: that of trunks which are gone, or which no longer fits."""
+    old, new, (in_old, in_new) = comparison.old, comparison.new, comparison.changes.trunks
+    had = picked(old.target_mbps - old.unplaced_mbps, in_old, 0.0)
+    wanted = np.minimum(had, picked(new.target_mbps, in_new, np.inf))
+    has = picked(new.target_mbps - new.unplaced_mbps, in_new, 0.0)
+    return float(np.maximum(wanted - has, 0.0).sum() / had.sum()) if had.any() else 0.0
 
 
 def _comparisons(old: Plan, new: Plan, now: datetime) -> Iterator[Comparison]:

@@ -30,7 +30,10 @@ def describe(figures: Figures) -> str:
     if not changes:
         return f"{text} No LSP changes."
     moved = f"{format_percent(figures.moved_share)} of the" if figures.moved_share else "no"
-    return f"{text} It {listed([*changes, f'moves {moved} traffic'])}."
+    changes.append(f"moves {moved} traffic")
+    if figures.dropped_share:
+        changes.append(f"drops {format_percent(figures.dropped_share)}")
+    return f"{text} It {listed(changes)}."
 
 
 def listed(items: Sequence[str]) -> str:

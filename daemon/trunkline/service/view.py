@@ -35,6 +35,8 @@ class View:
             return None
         if approval == "always":
             return "for approval"
-        if plan.record.figures.moved_share > approval:
-            return f"for approval, as it moves over {format_percent(approval)} of the traffic"
+        figures = plan.record.figures
+        if figures.moved_share + figures.dropped_share > approval:
+            does = "moves or drops" if figures.dropped_share else "moves"
+            return f"for approval, as it {does} over {format_percent(approval)} of the traffic"
         return None

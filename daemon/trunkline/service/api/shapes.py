@@ -85,6 +85,7 @@ class Figures(Shape):
     lsps_resized: int
     moved_mbps: float
     moved_share: float
+    dropped_share: float = Field(description="Of trunks that are gone, or that no longer fit.")
 
 
 class Outcome(Shape):

@@ -30,6 +30,7 @@ class Figures:
     lsps_resized: int = 0
     moved_mbps: float = 0.0
     moved_share: float = 0.0
+    dropped_share: float = 0.0
 
 
 @dataclass(frozen=True)
