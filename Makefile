@@ -8,7 +8,7 @@ demo: $(VENV)/.installed
 	@$(BIN)/trunkline demo
 
 test: lint debian-packages
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -51,3 +51,9 @@ def _fail_skip_in_ci(report: pytest.TestReport | pytest.CollectReport) -> None:
         reason = report.longrepr[-1] if isinstance(report.longrepr, tuple) else report.longrepr
         report.outcome = "failed"
         report.longrepr = f"Under CI=true a skip is a failure. {reason}"
+
+
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    """The longest files go first, so that no core waits idle for them at the end."""
+    longest = ("test_crashes.py", "test_installation.py", "test_abilene.py", "test_unit.py")
+    items.sort(key=lambda item: item.path.name not in longest)
