@@ -5,7 +5,7 @@ from collections import Counter
 from trunkline.cli.terminal import table
 from trunkline.failures.result import Analysis, Finding, State
 from trunkline.model.units import format_bandwidth, format_percent
-from trunkline.model.wording import counted
+from trunkline.model.wording import counted, first_few
 
 _ROWS, _NAMED = 10, 3
 
@@ -45,8 +45,7 @@ def _losses(when: str, states: list[State]) -> str:
 
 def _row(finding: Finding) -> tuple[str, ...]:
     backup, after, isolated = finding.backup, finding.reoptimized, finding.isolated_nodes
-    more = f" and {len(isolated) - _NAMED:,} more" if len(isolated) > _NAMED else ""
-    remarks = [f"isolates {', '.join(isolated[:_NAMED])}{more}"] if isolated else []
+    remarks = [f"isolates {first_few(isolated, _NAMED)}"] if isolated else []
     if after.lost_mbps and len(after.lost_by_class_mbps) > 1:
         classes = [name for name, lost in after.lost_by_class_mbps.items() if lost]
         remarks.append(f"loses {', '.join(classes)}")

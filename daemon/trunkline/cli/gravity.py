@@ -118,8 +118,7 @@ def gravity(
 
 
 def _shortest_path_peak(network: "Network", demands: "Demands") -> float:
-    from trunkline.cli.summary import utilizations
     from trunkline.model.shortest_paths import shortest_path_loads
 
     load = shortest_path_loads(network, demands.rows)
-    return float(utilizations(network, load).max())
+    return float(network.utilizations(load).max())

@@ -10,7 +10,7 @@ from trunkline.model.arrays import Floats
 from trunkline.model.network import Network
 from trunkline.model.plan import Objective, Outcome, PeriodPlan, Plan, RuleOutcome, Summary
 from trunkline.model.units import format_bandwidth, format_percent
-from trunkline.model.wording import counted
+from trunkline.model.wording import counted, first_few
 
 _MOST_LINKS = 5
 _MOST_REASONS = 3
@@ -44,11 +44,6 @@ def side_by_side(heading: str, rows: Sequence[tuple[str, str, str]]) -> list[str
     return table([(heading, "Shortest paths", "Trunkline"), *rows], right=(1, 2))
 
 
-def utilizations(network: Network, load: Floats) -> Floats:
-    capacity = network.capacities
-    return np.divide(load, capacity, out=np.zeros(len(load)), where=capacity > 0)
-
-
 def _size(network: Network, period: PeriodPlan) -> str:
     down = int(np.count_nonzero(~period.links.up))
     links = counted(len(network.links), "one-way link") + (f" ({down:,} down)" if down else "")
@@ -61,7 +56,7 @@ def _comparison(network: Network, period: PeriodPlan) -> list[str]:
     summary = period.summary
 
     def overloaded(load: Floats) -> str:
-        return f"{np.count_nonzero(utilizations(network, load) > 1 + _ROUNDING_ERROR):,}"
+        return f"{np.count_nonzero(network.utilizations(load) > 1 + _ROUNDING_ERROR):,}"
 
     figures = (
         ("Highest utilization", summary.baseline_max_utilization, summary.max_utilization),
@@ -88,8 +83,7 @@ def _placement(period: PeriodPlan) -> Iterator[str]:
     if len(reasons) > _MOST_REASONS:
         yield f"  and {counted(len(reasons) - _MOST_REASONS, 'other reason')}"
     if links := summary.bottleneck:
-        more = f" and {len(links) - _MOST_LINKS:,} more" if len(links) > _MOST_LINKS else ""
-        yield f"Bottleneck: {', '.join(links[:_MOST_LINKS])}{more}."
+        yield f"Bottleneck: {first_few(links, _MOST_LINKS)}."
     if len(period.lsps):
         yield f"The rest is placed, on {lsps}."
 

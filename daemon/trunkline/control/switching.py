@@ -11,7 +11,7 @@ from trunkline.model.arrays import Bools, Floats, Ints
 from trunkline.model.failover import hit
 from trunkline.model.routing import Routing
 from trunkline.model.units import format_bandwidth
-from trunkline.model.wording import counted
+from trunkline.model.wording import counted, first_few
 
 _MOST_NAMED = 4
 
@@ -68,9 +68,8 @@ class Switchover:
         return f"{self._named(failed)} down" if len(failed) else f"{self._named(back)} usable again"
 
     def _named(self, links: Ints) -> str:
-        ids = ", ".join(self._installed.network.links[link].id for link in links[:_MOST_NAMED])
-        more = f" and {len(links) - _MOST_NAMED:,} more" if len(links) > _MOST_NAMED else ""
-        return f"{ids}{more} {'is' if len(links) == 1 else 'are'}"
+        ids = [self._installed.network.links[link].id for link in links]
+        return f"{first_few(ids, _MOST_NAMED)} {'is' if len(links) == 1 else 'are'}"
 
     def _per_trunk(self, per_path: Floats) -> Floats:
         sums = np.bincount(self.routing.paths.trunk, per_path, len(self.held))

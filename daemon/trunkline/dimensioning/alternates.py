@@ -36,7 +36,7 @@ def find_alternates(run: Run, requirements: Requirements, in_force: Lsps) -> Lsp
     if scope is None or not len(lsps):
         return NO_LSPS
     capacity = run.problem.network.capacities
-    utilization = np.divide(run.load, capacity, out=np.zeros(len(capacity)), where=capacity > 0)
+    utilization = run.problem.network.utilizations(run.load)
     budget = min(FULL_BUDGET_LINKS / len(capacity), 1.0)
     chosen = _that_matter(run, scope, utilization, in_force, max(int(budget * MAX_TRUNKS), 1))
     if not len(chosen):

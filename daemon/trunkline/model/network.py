@@ -75,6 +75,11 @@ class Network:
     def losses(self) -> Floats:
         return _floats(link.loss for link in self.links)
 
+    def utilizations(self, load: Floats) -> Floats:
+        """Each link's load over its capacity, and zero where it has none."""
+        capacity = self.capacities
+        return np.divide(load, capacity, out=np.zeros(len(load)), where=capacity > 0)
+
     def queues(self, classes: tuple[str, ...]) -> Bools:
         """Per class and link, whether the link has a queue for the class."""
         served = np.ones((len(classes), len(self.links)), bool)

@@ -134,7 +134,6 @@ def _strain(network: Network, load: Floats) -> tuple[float, str | None, float]:
     """The highest utilization, the link that has it, and the sum of all loads above capacity."""
     if not load.any():
         return 0.0, None, 0.0
-    capacity = network.capacities
-    utilization = np.divide(load, capacity, out=np.zeros(len(load)), where=capacity > 0)
+    capacity, utilization = network.capacities, network.utilizations(load)
     peak, busiest = float(utilization.max()), network.links[int(utilization.argmax())].id
     return peak, busiest, float((load - capacity).clip(0).sum()) if is_overloaded(peak) else 0.0

@@ -128,9 +128,7 @@ def _figures(configuration: PeriodPlan) -> Iterator[Metric]:
 
 
 def _links(network: Network, configuration: PeriodPlan) -> Metric:
-    capacity = np.array([link.capacity_mbps for link in network.links])
-    load = configuration.links.load
-    utilization = np.divide(load, capacity, out=np.zeros(len(load)), where=capacity > 0)
+    utilization = network.utilizations(configuration.links.load)
     busiest = np.argsort(-utilization, kind="stable")[:MAX_LINK_SERIES].tolist()
     values = {network.links[link].id: float(utilization[link]) for link in busiest}
     return _labelled("link_utilization_ratio", "Planned load over capacity.", "link", values)

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from trunkline.model.units import format_bandwidth, format_percent
-from trunkline.model.wording import counted
+from trunkline.model.wording import counted, first_few
 
 _Json = Mapping[str, Any]
 
@@ -114,16 +114,11 @@ def _outages(status: _Json) -> Iterator[str]:
         ("Reported", "links_reported_down"),
     ):
         if down := status[key]:
-            yield f"{how} as down: {_some(down)}."
+            yield f"{how} as down: {first_few(down, _MOST_LINKS)}."
     by_end: dict[str, list[str]] = {}
     for one in sorted(status["links_held_down"], key=lambda one: one["until"]):
         by_end.setdefault(local_time(one["until"]), []).append(one["link"])
     for end, links in by_end.items():
-        yield f"Repaired, and held down until {end}: {_some(links)}."
+        yield f"Repaired, and held down until {end}: {first_few(links, _MOST_LINKS)}."
     if by_end:
         yield "  To skip the wait: `trunkline link up --now` or `trunkline node up --now`."
-
-
-def _some(names: list[str]) -> str:
-    more = f" and {len(names) - _MOST_LINKS:,} more" if len(names) > _MOST_LINKS else ""
-    return ", ".join(names[:_MOST_LINKS]) + more

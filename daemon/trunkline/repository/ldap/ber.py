@@ -4,7 +4,7 @@ ldap3 has no syncrepl, assertions or transactions, and its general codec would t
 time of a large read or commit.
 """
 
-BOOLEAN, INTEGER, STRING, ENUMERATED, SEQUENCE, SET = 0x01, 0x02, 0x04, 0x0A, 0x30, 0x31
+INTEGER, STRING, ENUMERATED, SEQUENCE, SET = 0x02, 0x04, 0x0A, 0x30, 0x31
 TRUE, FALSE = b"\x01\x01\xff", b"\x01\x01\x00"
 
 

@@ -90,17 +90,11 @@ class LinkRepair(LinkIds, Repair):
     pass
 
 
-def utilizations(network: Network, period: PeriodPlan) -> Floats:
-    load, capacity = period.links.load, network.capacities
-    shares: Floats = np.divide(load, capacity, out=np.zeros(len(load)), where=capacity > 0)
-    return shares
-
-
 @router.get("/links", responses=documented(404, 503))
 def list_links(daemon: Daemon, wanted: Annotated[LinkFilter, Query()]) -> LinkPage:
     """The links of one configuration that pass every filter, in the plan file's order."""
     kept, period = chosen(daemon, wanted)
-    network, shares = kept.plan.network, utilizations(kept.plan.network, period)
+    network, shares = kept.plan.network, kept.plan.network.utilizations(period.links.load)
     matches = wanted.matching(network, network.sources, network.targets)
     matches &= shares >= wanted.min_utilization
     if wanted.id is not None:

@@ -16,7 +16,7 @@ from trunkline.model.routing import Routing
 from trunkline.service.api.backend import Daemon
 from trunkline.service.api.lookups import chosen, live_for, named
 from trunkline.service.api.problems import documented
-from trunkline.service.api.routes.links import Ends, utilizations
+from trunkline.service.api.routes.links import Ends
 from trunkline.service.api.shapes import ConfigurationPage, Name, Shape
 
 router = APIRouter(tags=["LSPs"])
@@ -121,7 +121,7 @@ def _matching(network: Network, period: PeriodPlan, lsps: Lsps, wanted: LspFilte
     if wanted.link is not None:
         matches &= _any_hop(lsps, lsps.links == named("link", wanted.link, network.link_index))
     if wanted.min_utilization is not None:
-        is_full = utilizations(network, period) >= wanted.min_utilization
+        is_full = network.utilizations(period.links.load) >= wanted.min_utilization
         matches &= _any_hop(lsps, is_full[lsps.links])
     if wanted.rule is not None:
         made = [lsp for lsp, rule in lsps.rules.items() if rule == wanted.rule]
