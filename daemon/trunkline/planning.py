@@ -31,7 +31,7 @@ def make_plan(
         network, demands, policy, failed_links, not_before, bookings
     )
     periods = plan_periods(network, configurations, on_progress, notes, in_force)
-    return Plan(network, periods, calendar)
+    return Plan(network, periods, calendar, tuple(bookings))
 
 
 def plan_periods(

@@ -7,7 +7,7 @@ from trunkline.model.calendar import Calendar, Stretch
 from trunkline.model.forecast import forecast_from_history
 from trunkline.model.history import BUDGET_BYTES, SPAN_S, Bucket, History
 from trunkline.model.network import Network, Node
-from trunkline.model.overlay import NO_DEMANDS
+from trunkline.model.rates import NO_DEMANDS
 from trunkline.model.trunk_keys import keys_of
 
 MONDAY = datetime(2027, 1, 4, tzinfo=UTC)

@@ -10,7 +10,7 @@ from trunkline.model.calendar import Calendar
 from trunkline.model.demands import Demands
 from trunkline.model.history import Bucket
 from trunkline.model.network import Network
-from trunkline.model.overlay import Rates, laid_over
+from trunkline.model.rates import Rates, laid_over
 from trunkline.model.traffic import ClassSplit, Traffic
 from trunkline.model.trunk_keys import places
 

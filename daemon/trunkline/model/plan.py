@@ -9,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from trunkline.model.arrays import Bools, Floats, Ints, LinkIndices
+from trunkline.model.booking import Booking
 from trunkline.model.calendar import Calendar, Situation
 from trunkline.model.demands import Trunks
 from trunkline.model.network import Network
@@ -183,6 +184,8 @@ class Plan:
     network: Network
     periods: tuple[PeriodPlan, ...]
     calendar: Calendar = field(default_factory=Calendar)
+    bookings: tuple[Booking, ...] = ()
+    """Those that it leaves room for."""
 
     @property
     def complete(self) -> bool:

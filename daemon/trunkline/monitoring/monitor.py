@@ -11,8 +11,8 @@ from trunkline.model.arrays import Floats, Ints
 from trunkline.model.configuration import Configuration
 from trunkline.model.measurements import Measurements, TrunkKey
 from trunkline.model.network import Network
-from trunkline.model.overlay import Rates
 from trunkline.model.plan import PeriodPlan
+from trunkline.model.rates import Rates
 from trunkline.model.routing import Routing
 from trunkline.monitoring.catalog import Catalog
 from trunkline.monitoring.health import Health

@@ -61,6 +61,14 @@ def weight(text: str) -> float:
     return _within(text, parse_number(text), 0.001, 1000, "0.001 to 1000")
 
 
+def cost(text: str) -> float:
+    return _within(text, parse_number(text), 0, 1e9, "0 to 1000000000")
+
+
+def rate(text: str) -> float:
+    return _within(text, parse_number(text), 1e-9, 1000, "0.000000001 to 1000")
+
+
 def amount(text: str) -> Amount:
     return Amount(share(text), True) if text.endswith("%") else Amount(bandwidth(text), False)
 

@@ -83,6 +83,20 @@ _LINK_LOAD = frozenset({Subject.LINK_LOAD})
 _DIMENSIONING, _SCHEDULER = (Consumer.DIMENSIONING,), (Consumer.SCHEDULER,)
 _DRTM, _DRSM, _ADMISSION = (Consumer.DRTM,), (Consumer.DRSM,), (Consumer.ADMISSION,)
 
+SETUP_COSTS = {
+    "LspBandwidthCost": "c_b",
+    "IpSwitchingCost": "c_ip",
+    "MplsSwitchingCost": "c_mpls",
+    "LspHopCost": "c_s",
+    "LspSignallingCost": "c_a",
+    "LightpathBandwidthCost": "c_cap",
+    "ElectronicSwitchingCost": "c_lambda",
+    "OpticalSwitchingCost": "c_opt",
+    "LightpathHopCost": "c_y",
+    "LightpathSignallingCost": "c_x",
+}
+"""The coefficients of LspSetup, each with its symbol in the paper."""
+
 SETTINGS = {
     "Objective": Usage(_DIMENSIONING, _BY_RESULT, choices=tuple(map(str, Objective))),
     "Method": Usage(_DIMENSIONING, _PERIOD, choices=tuple(map(str, Method))),
@@ -124,6 +138,8 @@ SETTINGS = {
     "HoldDown": Usage(_DRTM + _DRSM, read=quantities.duration),
     "Admission": Usage(_ADMISSION, choices=("Residual", "Exponential", "Hops", "Load", "Exp-Load")),
     "LspSetup": Usage(_ADMISSION, choices=("Optimal", "One-Step", "Threshold")),
+    "DiscountRate": Usage(_ADMISSION, read=quantities.rate),
+    **dict.fromkeys(SETUP_COSTS, Usage(_ADMISSION, read=quantities.cost)),
 }
 
 VERBS = {

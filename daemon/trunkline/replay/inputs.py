@@ -11,7 +11,7 @@ from trunkline.formats.source import Notes
 from trunkline.model.calendar import Calendar
 from trunkline.model.demands import Demands
 from trunkline.model.network import Network
-from trunkline.model.overlay import NO_DEMANDS
+from trunkline.model.rates import NO_DEMANDS
 from trunkline.model.traffic import Traffic
 from trunkline.policy import Policy
 from trunkline.repository import load_policy

@@ -11,8 +11,8 @@ from trunkline.model.arrays import Bools, Floats
 from trunkline.model.demands import Demands
 from trunkline.model.measurements import Measurements
 from trunkline.model.network import Network
-from trunkline.model.overlay import Rates
 from trunkline.model.progress import OnProgress, Progress, ignore_progress
+from trunkline.model.rates import Rates
 from trunkline.model.traffic import ClassSplit
 from trunkline.model.trunk_keys import trunks_named
 from trunkline.replay.changes import InForce

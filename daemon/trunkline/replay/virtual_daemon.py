@@ -12,8 +12,8 @@ from trunkline.model.demands import Demands
 from trunkline.model.forecast import forecast_from_history
 from trunkline.model.history import History
 from trunkline.model.measurements import Measurements
-from trunkline.model.overlay import Rates, laid_over
 from trunkline.model.plan import Outcome, PeriodPlan, Plan
+from trunkline.model.rates import Rates, laid_over
 from trunkline.model.units import format_bandwidth, format_percent
 from trunkline.planning import make_plan
 from trunkline.policy.compiler import for_network

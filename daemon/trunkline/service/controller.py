@@ -21,8 +21,8 @@ from trunkline.service.enforced_rules import EnforcedRules
 from trunkline.service.input_files import FileWatch
 from trunkline.service.interventions import Interventions
 from trunkline.service.journal import Journal
+from trunkline.service.laid_rates import Forecast
 from trunkline.service.link_state import LinkState
-from trunkline.service.overlays import Forecast
 from trunkline.service.plan_copy import PlanCopy
 from trunkline.service.policy_listener import PolicyListener
 from trunkline.service.refusals import Refused, require_known

@@ -5,10 +5,10 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from trunkline.model.overlay import Rates
+from trunkline.model.rates import Rates
 from trunkline.service.custody import Custody
 from trunkline.service.journal import Journal
-from trunkline.service.overlays import Forecast, Overlays, pack, unpack
+from trunkline.service.laid_rates import Forecast, Overlays, pack, unpack
 from trunkline.service.store import files
 from trunkline.service.store.database import StorageError
 from trunkline.service.store.files import StoredFile

@@ -8,7 +8,7 @@ from trunkline.service.custody import Custody
 from trunkline.service.enforced_rules import EnforcedRules, as_file
 from trunkline.service.journal import Journal
 from trunkline.service.kept_plan import KeptPlan
-from trunkline.service.overlays import Overlays
+from trunkline.service.laid_rates import Overlays
 from trunkline.service.planning_task import Result
 from trunkline.service.store.decisions import Decision, Kind
 from trunkline.service.store.plans import PlanRecord

@@ -29,7 +29,7 @@ from trunkline.policy.vocabulary import Consumer
 from trunkline.service.bookings.register import as_file, holding
 from trunkline.service.figures import figures_of
 from trunkline.service.input_files import read_whole
-from trunkline.service.overlays import Overlays
+from trunkline.service.laid_rates import Overlays
 from trunkline.service.store.files import Role, StoredFile
 from trunkline.service.store.plans import DemandSource, Figures
 from trunkline.service.workers import Notes

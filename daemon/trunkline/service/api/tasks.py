@@ -16,7 +16,7 @@ from trunkline.policy import parse_policy
 from trunkline.policy.analysis.review import review_policy
 from trunkline.service.bookings.register import State, holding, state_of
 from trunkline.service.figures import figures_of
-from trunkline.service.overlays import Forecast, Overlays
+from trunkline.service.laid_rates import Forecast, Overlays
 from trunkline.service.planning_task import PlanningTask
 from trunkline.service.store.files import StoredFile
 from trunkline.service.workers import Notes

@@ -11,8 +11,8 @@ from trunkline.control.reactor import Reactor
 from trunkline.errors import InputError
 from trunkline.model.measurements import Measurements
 from trunkline.model.network import Network
-from trunkline.model.overlay import Rates
 from trunkline.model.plan import PeriodPlan
+from trunkline.model.rates import Rates
 from trunkline.model.reactions import Reactions
 from trunkline.model.trunk_keys import keys_of
 from trunkline.monitoring.monitor import Monitor

@@ -76,5 +76,13 @@ MIGRATIONS: tuple[tuple[str, ...], ...] = (
             created_at TEXT NOT NULL
         )""",
     ),
+    (
+        """CREATE TABLE records (
+            shelf TEXT NOT NULL,
+            name TEXT NOT NULL,
+            record TEXT NOT NULL,
+            PRIMARY KEY (shelf, name)
+        )""",
+    ),
 )
 """The schema's version is the number of steps that a database has taken."""

@@ -13,7 +13,7 @@ from trunkline.service.api.downloads import described, download
 from trunkline.service.api.problems import documented
 from trunkline.service.api.shapes import Parameters
 from trunkline.service.api.tasks import Forecasting
-from trunkline.service.overlays import Forecast
+from trunkline.service.laid_rates import Forecast
 from trunkline.service.refusals import Refused
 
 router = APIRouter(tags=["demands"])

@@ -19,7 +19,7 @@ from trunkline.model.demands import Demands
 from trunkline.model.forecast import forecast_from_history
 from trunkline.model.history import Bucket
 from trunkline.model.network import Network
-from trunkline.model.overlay import Rates, laid_over
+from trunkline.model.rates import Rates, laid_over
 from trunkline.model.trunk_keys import keys_of
 from trunkline.model.wording import counted
 from trunkline.policy import Policy
