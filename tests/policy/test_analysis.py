@@ -25,11 +25,7 @@ NETWORK = Network(
 
 def said(text, network=None):
     found = review_policy([(text.replace(" | ", "\n"), "p")], network).diagnostics
-    return [
-        f"{x.severity}[{x.code}] {x.message}; {x.suggestion}"
-        for x in found
-        if x.code != Code.UNSUPPORTED
-    ]
+    return [f"{x.severity}[{x.code}] {x.message}; {x.suggestion}" for x in found]
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,8 @@ from pathlib import Path
 import pytest
 
 import trunkline
-from tests.policy.inputs import errors_of
 from trunkline.configurations import MAX_CONFIGURATIONS
 from trunkline.policy import limits
-from trunkline.policy.diagnostics import Code
 from trunkline.policy.vocabulary import SETTINGS, TERMS, VERBS
 from trunkline.resources import EXAMPLE_SITE, bundled
 
@@ -30,14 +28,10 @@ def test_each_rule_of_an_example_acts_on_the_example_site(example: str, tmp_path
     assert all(period["summary"]["unplaced_mbps"] == 0 for period in plan["periods"])
 
 
-@pytest.mark.parametrize("line", examples("unsupported")[0].splitlines())
-def test_the_unsupported_examples_are_refused_as_such(line: str) -> None:
-    assert {error.code for error in errors_of(line)} == {Code.UNSUPPORTED}
-
-
 @pytest.mark.parametrize("word", [*TERMS, *SETTINGS, *VERBS])
 def test_every_word_of_the_language_is_shown(word: str) -> None:
-    assert re.search(rf"\b{word}\b", MANUAL)
+    pages = [bundled(f"docs/{name}.md") for name in ("policy", "autosize", "on-demand")]
+    assert any(re.search(rf"\b{word}\b", page.read_text(encoding="utf-8")) for page in pages)
 
 
 def test_the_limit_on_configurations_is_stated() -> None:

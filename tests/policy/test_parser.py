@@ -54,11 +54,10 @@ If OA=AF1 and classLoad < 40% for 15 min then Decrease Allocation by 10%
 If linkLoad > 95% for 30min then Redimension, Alert "a link is still hot"
 Set Admission Exp-Load
 If OA=EF then Set MaxDelay 40ms, Protect Node
-Set HoldDown 5min""".splitlines()
-UNSUPPORTED = """\
+Set HoldDown 5min
 If OA=AF1 then AutoSize every 30min
 Set LspSetup Threshold""".splitlines()
-STATEMENTS = [*SUPPORTED, *UNSUPPORTED, "If Source=192.0.2.0/24 then UseLSP gold"]
+STATEMENTS = [*SUPPORTED, "If Source=192.0.2.0/24 then UseLSP gold"]
 
 
 def parsed(text: str) -> tuple[Statement, ...]:
@@ -92,12 +91,6 @@ def test_a_statement_prints_as_written(text: str) -> None:
 def test_what_is_enforced_is_accepted(text: str) -> None:
     (rule,) = parse_policy(text, "x").rules
     assert len(rule.effects) == len(rule.statement.actions) + ("min 10% max" in text)
-
-
-@pytest.mark.parametrize("text", UNSUPPORTED)
-def test_what_is_not_enforced_is_refused(text: str) -> None:
-    found = errors_of(f"Set Exponent 2\n{text}\n")
-    assert {(error.code, error.at.line) for error in found} == {(Code.UNSUPPORTED, 2)}
 
 
 @given(st.data())

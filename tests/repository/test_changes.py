@@ -83,9 +83,6 @@ def test_a_removal_that_breaks_a_store_or_mends_nothing_is_refused():
     assert removing(content(a="Rule x: Set MaxHops 2\nSet Exponent 0"), ["x"]).refusal
 
 
-def test_what_cannot_be_enforced_is_an_error_unless_disabled(monkeypatch):
-    monkeypatch.setattr("trunkline.policy.vocabulary.ENFORCED", frozenset())
-    proposal = applying(content(), content(a="Set MaxHops 2"))
-    assert proposal.refusal
-    assert [(one.code, one.severity) for one in proposal.findings] == [("unsupported", "error")]
-    assert not applying(content(), content(a="#disabled: Set MaxHops 2")).refusal
+def test_a_rule_with_an_error_is_refused_unless_disabled():
+    assert applying(content(), content(a="Set MaxHops 0")).refusal
+    assert not applying(content(), content(a="#disabled: Set MaxHops 0")).refusal

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from trunkline.model.units import quoted
-from trunkline.policy import vocabulary
 from trunkline.policy.diagnostics import Code, Diagnostic, Position, either, suggest
 from trunkline.policy.limits import MAX_COMPARISONS
 from trunkline.policy.syntax import (
@@ -48,12 +47,6 @@ def check_words(statement: Statement, leaves: Leaves) -> Iterator[Diagnostic]:
             message = f"{quoted(action.setting)} is not a setting"
             advice = suggest(action.setting, SETTINGS)
             yield Diagnostic(Code.UNKNOWN_WORD, action.at, message, advice)
-
-
-def check_support(statement: Statement) -> Iterator[Diagnostic]:
-    for action in statement.actions:
-        if (action.setting or action.verb) not in vocabulary.ENFORCED:
-            yield _unsupported(_title(action), action.at)
 
 
 def check_comparisons(statement: Statement, leaves: Leaves) -> Iterator[Diagnostic]:
@@ -160,11 +153,6 @@ def _check_action(action: Action, subjects: set[Subject], leaves: Leaves) -> Ite
         wanted = either(term for term, what in TERMS.items() if what.subject in needs)
         advice = "add one" if usage.needs else f"add one, or write Set {name}"
         yield _mistyped(action.at, f"{_title(action)} needs a condition on {wanted}", advice)
-
-
-def _unsupported(what: str, at: Position) -> Diagnostic:
-    message = f"{what} is unsupported: this version of Trunkline cannot enforce it"
-    return Diagnostic(Code.UNSUPPORTED, at, message, "remove it or comment it out")
 
 
 def _mistyped(at: Position, message: str, advice: str) -> Diagnostic:

@@ -93,8 +93,6 @@ def compile_policy(sources: Iterable[Source]) -> Policy:
         work = Compilation(sources)
         errors = work.errors + conflict_errors(conflicts_as_written(work.rules))
         errors += undefined_lsps(work.rules, work.statements, work.names)
-        for rule in work.rules:
-            errors += checks.check_support(rule.statement)
     if errors:
         raise PolicyError(*work.in_order(errors))
     return work.policy()

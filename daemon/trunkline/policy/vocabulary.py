@@ -1,4 +1,4 @@
-"""The terms, settings and verbs of the language: what each takes, and whether it is enforced."""
+"""The terms, settings and verbs of the language: what each takes, and where it may stand."""
 
 from collections.abc import Callable, Iterable
 from enum import StrEnum
@@ -158,9 +158,6 @@ VERBS = {
     "AutoSize": Usage(_DRTM, TRUNK),
 }
 """All but Set, Increase and Decrease, which go by their setting."""
-
-# The grammar and the type checks know the whole language. A rule beyond these is refused.
-ENFORCED = frozenset(SETTINGS | VERBS) - {"AutoSize", "LspSetup"}
 
 
 def speller(words: Iterable[str]) -> Callable[[str], str]:

@@ -8,7 +8,6 @@ from trunkline.errors import InputError, nearest
 from trunkline.model.network import Network
 from trunkline.model.units import quoted
 from trunkline.policy.analysis.review import review_policy
-from trunkline.policy.checks import check_support
 from trunkline.policy.diagnostics import Code, Diagnostic, Severity
 from trunkline.policy.limits import MAX_ERRORS
 from trunkline.repository.content import enforced_sources, rules_of
@@ -139,11 +138,7 @@ def _withdrawing(base: Snapshot, groups: Groups) -> Proposal:
 
 
 def _findings(snapshot: Snapshot, network: Network | None = None) -> tuple[Diagnostic, ...]:
-    """What cannot be enforced is an error here, since the daemon would refuse it."""
-    review = review_policy(enforced_sources(snapshot), network)
-    unsupported = [x for rule in review.policy.rules for x in check_support(rule.statement)]
-    others = [one for one in review.diagnostics if one.code is not Code.UNSUPPORTED]
-    return (*others, *unsupported[:MAX_ERRORS])
+    return review_policy(enforced_sources(snapshot), network).diagnostics
 
 
 def _errors(findings: Sequence[Diagnostic]) -> list[Diagnostic]:

@@ -1,6 +1,6 @@
 """All that is wrong with a policy, errors and warnings, from one run."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from trunkline.model.network import Network
@@ -8,7 +8,6 @@ from trunkline.policy.analysis.conflicts import conflict_errors, conflicts_as_wr
 from trunkline.policy.analysis.dead_rules import dead_rules
 from trunkline.policy.analysis.network_names import NetworkNames
 from trunkline.policy.analysis.references import undefined_names
-from trunkline.policy.checks import check_support
 from trunkline.policy.compiler import Compilation, Source, collector_paused
 from trunkline.policy.diagnostics import Diagnostic, PolicyError, Severity
 from trunkline.policy.limits import MAX_ERRORS
@@ -28,7 +27,7 @@ class Review(NamedTuple):
 
 
 def review_policy(sources: Iterable[Source], network: Network | None = None) -> Review:
-    """Raises nothing for a bad policy. What this version cannot enforce is only a warning here."""
+    """Raises nothing for a bad policy."""
     with collector_paused():
         work = Compilation(sources)
         found = work.errors + list(undefined_names(work.rules, work.statements, work.names))
@@ -39,7 +38,6 @@ def review_policy(sources: Iterable[Source], network: Network | None = None) -> 
             searches.append(conflicts_on(network, rules))
         found += conflict_errors(*searches)
         found += dead_rules(rules, network)
-        found += _unsupported(work.rules)
     kept, errors = [], 0
     for diagnostic in work.in_order(found):
         errors += diagnostic.severity is Severity.ERROR
@@ -62,10 +60,3 @@ def _bound(rules: Sequence[Rule], network: Network, found: list[Diagnostic]) -> 
     except PolicyError as error:
         found += error.diagnostics
         return ()
-
-
-def _unsupported(rules: Sequence[Rule]) -> Iterator[Diagnostic]:
-    for rule in rules:
-        for error in check_support(rule.statement):
-            message = f"{error.message}, so `plan` and `run` refuse this valid rule"
-            yield error._replace(message=message, severity=Severity.WARNING)
