@@ -39,7 +39,7 @@ class Book:
     ) -> None:
         self.given = given
         self.router = Router(given, weight or given.rules.weight)
-        self._bookings = {booking.request.name: booking for booking in bookings}
+        self._bookings = {booking.request.key: booking for booking in bookings}
         requests, nodes = [*self._requests(), *expected], given.network.node_index
         self.account = Account(given, requests)
         given.rules.prepare(
@@ -52,7 +52,7 @@ class Book:
 
     @property
     def bookings(self) -> Mapping[str, Booking]:
-        """By name, oldest first."""
+        """By key, oldest first."""
         return self._bookings
 
     def decide(self, request: Request) -> Booking | Refusal:
@@ -78,7 +78,7 @@ class Book:
     def _decide(
         self, request: Request, explained: bool, committing: bool = False
     ) -> tuple[Booking | Refusal, Account]:
-        old = self._bookings.get(request.name)
+        old = self._bookings.get(request.key)
         try:
             self._check_size(request)
             account = self._account_for(request)
@@ -105,17 +105,17 @@ class Book:
         return result, self.account
 
     def _check_size(self, request: Request) -> None:
-        if len(self._bookings) >= MAX_BOOKINGS and request.name not in self._bookings:
+        if len(self._bookings) >= MAX_BOOKINGS and request.key not in self._bookings:
             raise TooLarge(f"there are {MAX_BOOKINGS:,} bookings, which is the limit")
         booked = self.account.booked
         if len(booked) >= MAX_CLASSES and request.traffic_class not in booked:
             raise TooLarge(f"the bookings have {MAX_CLASSES} classes, which is the limit")
 
     def _enter(self, account: Account, booking: Booking) -> None:
-        if old := self._bookings.get(booking.request.name):
+        if old := self._bookings.get(booking.request.key):
             account.add(old, -1)
         account.add(booking)
-        self._bookings[booking.request.name] = booking
+        self._bookings[booking.request.key] = booking
 
     def _account_for(self, request: Request) -> Account:
         """The present one if it has slots for the request, and else a new one with those too."""
@@ -147,7 +147,7 @@ class Book:
             if kept.reason:
                 unprotected.append(need)
         for need in homeless:
-            name, found = need.request.name, self.router.route(account, need)
+            name, found = need.request.key, self.router.route(account, need)
             if isinstance(found, Refusal):
                 # One path is better than none, even for a booking that should have two.
                 alone = self.router.route_unprotected(account, need)
@@ -156,6 +156,6 @@ class Book:
             self._bookings[name], fates[name] = found, Fate.REROUTED if found.links else Fate.BROKEN
         for need in unprotected:
             self._enter(
-                account, self.router.protect(account, need, self._bookings[need.request.name])
+                account, self.router.protect(account, need, self._bookings[need.request.key])
             )
         return fates

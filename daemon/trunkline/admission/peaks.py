@@ -1,6 +1,6 @@
 """The most that bookings hold of each link: what dimensioning has to leave free."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 import numpy as np
@@ -40,4 +40,19 @@ def booked_peaks(
     return {
         situation: Peaks(classes, peak[:-1], peak[-1])
         for (situation,), peak in zip(timeline.settings, peaks, strict=True)
+    }
+
+
+def highest_rates(
+    bookings: Sequence[Booking], calendar: Calendar, since: datetime
+) -> dict[Situation, tuple[float, ...]]:
+    """For each situation that the calendar still comes to, the Mbit/s of each booking."""
+    timeline = Timeline((booking.request for booking in bookings), [calendar], since)
+    highest = np.zeros((len(bookings), len(timeline.settings)))
+    for row, booking in zip(highest, bookings, strict=True):
+        life, bits = timeline.rates(booking.request)
+        np.maximum.at(row, timeline.setting[life], bits / BITS)
+    return {
+        situation: tuple(rates)
+        for (situation,), rates in zip(timeline.settings, highest.T.tolist(), strict=True)
     }

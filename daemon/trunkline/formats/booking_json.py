@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from trunkline.errors import InputError, nearest
@@ -12,7 +13,7 @@ from trunkline.formats.request_fields import (
     parse_zone,
     require_a_window,
 )
-from trunkline.model.booking import Booking, Refusal, Request
+from trunkline.model.booking import Booking, Purpose, Refusal, Request
 from trunkline.model.classes import DEFAULT_CLASS, canonical_class
 from trunkline.model.profile import parse_profile
 from trunkline.model.units import LARGEST, quoted
@@ -43,7 +44,9 @@ def request_to_json(request: Request) -> dict[str, Any]:
 
 
 def booking_to_json(booking: Booking) -> dict[str, Any]:
-    return {"format": FORMAT, **request_to_json(booking.request), **_route(booking)}
+    purpose = booking.request.purpose
+    kind = {} if purpose is Purpose.BOOKING else {"kind": purpose.value}
+    return {"format": FORMAT, **kind, **request_to_json(booking.request), **_route(booking)}
 
 
 def result_to_json(result: Booking | Refusal) -> dict[str, Any]:
@@ -82,7 +85,7 @@ def booking_from_json(value: object) -> Booking:
     if fields.get("format") != FORMAT:
         raise InputError(f"this booking is not of format {FORMAT}; use the release that wrote it")
     return Booking(
-        _request(fields, "UTC"),
+        replace(_request(fields, "UTC"), purpose=_field(fields, "kind", Purpose, Purpose.BOOKING)),
         _texts(fields, "links"),
         _texts(fields, "protection_links"),
         _field(fields, "reason", str, None),

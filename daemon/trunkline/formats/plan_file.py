@@ -12,6 +12,7 @@ import numpy as np
 import orjson
 
 from trunkline.formats.atomic import write_atomically
+from trunkline.formats.plan_reservations import reservations_to_json
 from trunkline.model.arrays import Floats, Ints
 from trunkline.model.calendar import Calendar, minute_text
 from trunkline.model.lsp_names import backup_names, lsp_names
@@ -38,7 +39,10 @@ def plan_chunks(plan: Plan) -> Iterator[bytes]:
         yield from _array(b'"links":', _links(plan.network, period), b",\n")
         yield from _array(b'"trunks":', _TrunkLines(plan.network, period).blocks(), b",\n")
         yield from _array(b'"rules":', map(_rule, period.rules), b"}")
-    yield b"\n]}\n"
+    yield b"\n]"
+    if plan.bookings:
+        yield from _array(b',\n"reservations":', map(orjson.dumps, reservations_to_json(plan)), b"")
+    yield b"}\n"
 
 
 def _array(before: bytes, lines: Iterable[bytes], after: bytes) -> Iterator[bytes]:

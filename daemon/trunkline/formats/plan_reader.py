@@ -17,6 +17,7 @@ import orjson
 from trunkline.errors import InputError
 from trunkline.formats.json_records import Records, WrongShape
 from trunkline.formats.plan_file import FORMAT
+from trunkline.formats.plan_reservations import read_reservations
 from trunkline.formats.plan_summary import read_summary
 from trunkline.formats.plan_tables import (
     read_alternates,
@@ -95,7 +96,7 @@ def _plan(document: Any, file: str) -> Plan:
         seen.add(name)
     network = read_network(periods)
     each = tuple(_period(periods.one(row), network) for row in range(len(periods)))
-    return Plan(network, each, _calendar(top.inner("calendar", {})))
+    return Plan(network, each, _calendar(top.inner("calendar", {})), *read_reservations(top, each))
 
 
 def _period(period: Records, network: Network) -> PeriodPlan:

@@ -26,6 +26,23 @@ class Disjoint(StrEnum):
     SRLG = "srlg"
 
 
+class Purpose(StrEnum):
+    """What capacity is held for. Each purpose has its own names."""
+
+    BOOKING = "booking"
+    DIRECT = "direct"
+    """A direct LSP that on-demand requests share."""
+    HOP_BY_HOP = "hop-by-hop"
+    """One on-demand request on the default LSPs of its links."""
+
+    def key(self, name: str) -> str:
+        # No name holds a tab.
+        return name if self is Purpose.BOOKING else f"{self}\t{name}"
+
+
+_NOUNS = {Purpose.BOOKING: "booking", Purpose.DIRECT: "LSP", Purpose.HOP_BY_HOP: "request"}
+
+
 @dataclass(frozen=True)
 class Request:
     """Raises ValueError if it contradicts itself."""
@@ -41,6 +58,7 @@ class Request:
     last_date: date | None = None
     protect: Disjoint | None = None
     max_delay_ms: float = math.inf
+    purpose: Purpose = Purpose.BOOKING
 
     def __post_init__(self) -> None:
         if not 0 < len(self.egresses) <= MAX_EGRESSES:
@@ -49,6 +67,15 @@ class Request:
             raise ValueError(f"it starts and ends at {quoted(self.ingress)}; change 'from' or 'to'")
         if self.first_date and self.last_date and self.last_date < self.first_date:
             raise ValueError(f"the last date {self.last_date} is before the first; check the dates")
+
+    @property
+    def key(self) -> str:
+        """Unique among all that hold capacity. For a booking it is the name."""
+        return self.purpose.key(self.name)
+
+    @property
+    def noun(self) -> str:
+        return _NOUNS[self.purpose]
 
     @cached_property
     def start(self) -> datetime | None:

@@ -12,6 +12,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from trunkline.model.booking import Purpose, Request
 from trunkline.model.demands import Trunks
 from trunkline.model.network import Network
 from trunkline.model.plan import Backups, Lsps
@@ -39,6 +40,20 @@ def booking_lsp_name(booking: str) -> str:
     """From the booking's name alone, so that it outlasts changes and reroutes."""
     digits = hashlib.sha256(booking.encode()).hexdigest()[: 2 * _HASH_BYTES]
     return f"booking-{_label(booking, 2 * _NODE_LETTERS)}-{digits}"
+
+
+def direct_lsp_name(traffic_class: str, ingress: str, egress: str) -> str:
+    """From its class and ends alone, so that it outlasts resizes and reroutes."""
+    digits = hashlib.sha256(f"{traffic_class}\t{ingress}\t{egress}".encode()).hexdigest()
+    ends = f"{_label(ingress, _NODE_LETTERS)}-{_label(egress, _NODE_LETTERS)}"
+    return f"direct-{_label(traffic_class, _CLASS_LETTERS)}-{ends}-{digits[: 2 * _HASH_BYTES]}"
+
+
+def reserved_lsp_name(request: Request) -> str | None:
+    """None for what has no LSP of its own."""
+    if request.purpose is Purpose.BOOKING:
+        return booking_lsp_name(request.name)
+    return request.name if request.purpose is Purpose.DIRECT else None
 
 
 def _names(network: Network, trunks: Trunks, lsps: Lsps, before_count: str) -> Iterator[str]:

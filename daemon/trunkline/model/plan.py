@@ -186,6 +186,8 @@ class Plan:
     calendar: Calendar = field(default_factory=Calendar)
     bookings: tuple[Booking, ...] = ()
     """Those that it leaves room for."""
+    booked_mbps: Mapping[Situation, tuple[float, ...]] = field(default_factory=dict)
+    """For each configuration's situation, the highest rate of each of the bookings."""
 
     @property
     def complete(self) -> bool:

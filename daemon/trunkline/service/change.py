@@ -46,8 +46,10 @@ class Change:
             waiting=None,
             configuration=kept.plan.configuration_at(now).name,
         )
-        self.view = View(standing, kept, None, register)
+        self.view = replace(
+            self.view, standing=standing, current=kept, waiting=None, bookings=register
+        )
         self.transaction.decisions.append(decision)
         self.transaction.decisions.extend(
-            replace(decision, kind=Kind.BOOKING, text=text) for text in news.moves(before, register)
+            replace(decision, kind=kind, text=text) for kind, text in news.moves(before, register)
         )

@@ -5,12 +5,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import click
 
+from trunkline.cli import exit_status
 from trunkline.cli.options import FILE
 
 PLAN_NUMBER = click.IntRange(min=1)
+_PAGE = 1000
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,31 @@ class Remote:
         """Asks for a change, and prints the daemon's decision."""
         decision = self.call(method, path, body)
         self.show(decision, decision["text"])
+
+    def every(self, path: str) -> dict[str, Any]:
+        """All the pages of a list, as one."""
+        items: list[Any] = []
+        while True:
+            page = self.call("GET", f"{path}?limit={_PAGE}&offset={len(items)}")["items"]
+            items += page
+            if len(page) < _PAGE:
+                return {"total": len(items), "items": items}
+
+    def seek_admission(self, method: str, path: str, body: object) -> Any:
+        """As `call`, but if there is no room it says why and ends the command."""
+        from trunkline.cli.client.connection import Declined
+
+        try:
+            return self.call(method, path, body)
+        except Declined as error:
+            if error.answer.get("error") != "not-admitted":
+                raise
+            self.show(error.answer, f"Not admitted: {error.message}")
+            raise click.exceptions.Exit(exit_status.INCOMPLETE) from None
+
+
+def item_path(resource: str, name: str) -> str:
+    return f"{resource}/{quote(name, safe='', errors='replace')}"
 
 
 now_option = click.option("--now", is_flag=True, help="Skip the hold-down, or what is left of it.")

@@ -14,6 +14,7 @@ from trunkline.model.plan import Plan
 from trunkline.planning import make_plan
 from trunkline.policy import parse_policy
 from trunkline.policy.analysis.review import review_policy
+from trunkline.service.bookings.news import title
 from trunkline.service.bookings.register import State, holding, state_of
 from trunkline.service.figures import figures_of
 from trunkline.service.laid_rates import Forecast, Overlays
@@ -69,7 +70,7 @@ class Supposing:
         down = run.unusable(inputs.network) | self.failed_links
         bookings = run.rehomed(inputs.network, policy, down)
         said += (
-            f"Booking {one.request.name} would be broken: {one.reason}."
+            f"{title(one)} would be broken: {one.reason}."
             for one in bookings
             if state_of(one, run.now) is State.BROKEN
         )

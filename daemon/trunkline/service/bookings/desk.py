@@ -1,13 +1,13 @@
 """Takes requests for bookings, and keeps the bookings on links that work."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
 from trunkline.admission.book import Book
 from trunkline.errors import InputError
 from trunkline.formats.booking_json import request_from_json, request_to_json
-from trunkline.model.booking import Booking, Refusal, Request
+from trunkline.model.booking import Booking, Purpose, Refusal, Request
 from trunkline.model.classes import MAX_CLASSES
 from trunkline.model.units import quoted
 from trunkline.policy import Policy
@@ -93,7 +93,7 @@ class Desk:
             return decision
 
     def find(self, name: str) -> Booking:
-        by_name = self._custody.view.bookings.by_name
+        by_name = self._custody.view.bookings.booked
         require_known("booking", {name}, by_name.keys(), "`book list` shows them", "the daemon")
         return by_name[name]
 
@@ -131,8 +131,11 @@ class Desk:
         book = Book(given, kept, weight=weight_of(self._policy()))
         if book.bookings != view.bookings.by_name:
             register = Register(dict(book.bookings))
-            texts = news.moves(view.bookings, register)
-            custody.learn_bookings(register, [self._decision(x, trigger, user) for x in texts])
+            moves = [
+                replace(self._decision(text, trigger, user), kind=kind)
+                for kind, text in news.moves(view.bookings, register)
+            ]
+            custody.learn_bookings(register, moves)
         custody.judge_bookings()
         self._book, self._basis = book, self._present()
         return book
@@ -140,7 +143,11 @@ class Desk:
     def _decide(self, book: Book, request: Request) -> Booking | Refusal:
         nodes, advice = {request.ingress, *request.egresses}, "name it as the network file does"
         require_known("node", nodes, book.given.network.node_index.keys(), advice)
-        if request.name not in book.bookings and len(book.bookings) >= MAX_BOOKINGS:
+        booked = self._custody.view.bookings.booked
+        if (
+            request.purpose is Purpose.BOOKING
+            and len(booked.keys() | {request.name}) > MAX_BOOKINGS
+        ):
             return Refusal(request, f"there are {MAX_BOOKINGS:,} bookings, which is the limit")
         periods = book.given.plan.periods if book.given.plan else ()
         planned = (one.trunks.classes for one in periods)

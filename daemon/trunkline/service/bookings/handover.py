@@ -25,8 +25,8 @@ def hand_over(register: Register, given: Given, number: int, *, is_new: bool) ->
     """
     old = register.by_name
     alone = Book(replace(given, plan=None), old.values()).bookings
-    working = {one.request.name for one in holding(old.values(), given.since)}
-    broken_last = sorted(alone.values(), key=lambda one: one.request.name not in working)
+    working = {one.request.key for one in holding(old.values(), given.since)}
+    broken_last = sorted(alone.values(), key=lambda one: one.request.key not in working)
     new = Book(given, broken_last).bookings
 
     def suffers(before: Booking, wanted: Booking, after: Booking) -> bool:
@@ -36,8 +36,12 @@ def hand_over(register: Register, given: Given, number: int, *, is_new: bool) ->
         return after.links != wanted.links or is_exposed
 
     if names := [x for x in old if x in working and suffers(old[x], alone[x], new[x])]:
-        noun = "booking" if len(names) == 1 else "bookings"
-        crowded = f"{noun} {some_of(names)}"
+        by_noun: dict[str, list[str]] = {}
+        for request in (old[key].request for key in names):
+            by_noun.setdefault(request.noun, []).append(request.name)
+        crowded = " and ".join(
+            f"{noun}{'s' * (len(some) > 1)} {some_of(some)}" for noun, some in by_noun.items()
+        )
         mend = "a new plan will follow" if is_new else "change or cancel what is in the way"
         raise Crowded(f"plan {number} leaves no room for {crowded}; {mend}", crowded)
     return Register({name: new[name] for name in old})

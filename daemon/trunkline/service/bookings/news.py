@@ -5,6 +5,7 @@ from datetime import datetime
 
 from trunkline.model.booking import Booking
 from trunkline.service.bookings.register import Register, State, state_of
+from trunkline.service.store.decisions import Kind
 
 _MOST_NAMED = 3
 
@@ -14,31 +15,37 @@ def described(booking: Booking) -> str:
     when = f"{request.profile} ({request.time_zone})"
     when += f" from {request.first_date}" if request.first_date else ""
     when += f" until {request.last_date}" if request.last_date else ""
-    return f"{request.traffic_class} {_route(booking)}, at {when}"
+    return f"{request.traffic_class} {route(booking)}, at {when}"
 
 
-def moves(before: Register, after: Register) -> Iterator[str]:
-    for name, old in before.by_name.items():
-        new = after.by_name.get(name)
+def moves(before: Register, after: Register) -> Iterator[tuple[Kind, str]]:
+    for key, old in before.by_name.items():
+        new, subject = after.by_name.get(key), title(old)
+        kind = Kind.BOOKING if key in before.booked else Kind.REQUEST
         if new is None:
-            yield f"Removed booking {name}, which ended on {old.request.last_date}."
+            yield kind, f"Removed booking {key}, which ended on {old.request.last_date}."
         elif (new.links, new.protection) == (old.links, old.protection):
             continue
         elif not new.links:
-            yield f"Booking {name} is broken: {new.reason}."
+            yield kind, f"{subject} is broken: {new.reason}."
         else:
             lack = f"; it is unprotected: {new.reason}" if new.reason else ""
-            yield f"Booking {name} {_how_moved(old, new)} {_route(new)}{lack}."
+            yield kind, f"{subject} {_how_moved(old, new)} {route(new)}{lack}."
 
 
 def shortcomings(register: Register, now: datetime) -> str | None:
     faults = [
-        f"{name} is broken: {one.reason}" if not one.links else f"{name} is unprotected"
-        for name, one in sorted(register.by_name.items(), key=lambda item: bool(item[1].links))
+        f"{title(one)} is {'unprotected' if one.links else f'broken: {one.reason}'}."
+        for one in sorted(register.by_name.values(), key=lambda one: bool(one.links))
         if state_of(one, now) in (State.BROKEN, State.UNPROTECTED)
     ]
     more = f" So are {len(faults) - _MOST_NAMED:,} more." if len(faults) > _MOST_NAMED else ""
-    return " ".join(f"Booking {fault}." for fault in faults[:_MOST_NAMED]) + more or None
+    return " ".join(faults[:_MOST_NAMED]) + more or None
+
+
+def title(booking: Booking) -> str:
+    noun = booking.request.noun
+    return f"{noun[0].upper()}{noun[1:]} {booking.request.name}"
 
 
 def _how_moved(old: Booking, new: Booking) -> str:
@@ -49,6 +56,6 @@ def _how_moved(old: Booking, new: Booking) -> str:
     return "switched to its protection path" if new.links == old.protection else "is rerouted"
 
 
-def _route(booking: Booking) -> str:
+def route(booking: Booking) -> str:
     second = f", protected by {' '.join(booking.protection)}" if booking.protection else ""
     return f"over {' '.join(booking.links)}{second}"

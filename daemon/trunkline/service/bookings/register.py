@@ -13,7 +13,7 @@ import numpy as np
 from trunkline.admission.peaks import booked_peaks
 from trunkline.formats.booking_json import FORMAT, booking_to_json
 from trunkline.model.arrays import Floats
-from trunkline.model.booking import Booking
+from trunkline.model.booking import Booking, Purpose
 from trunkline.model.network import Network
 from trunkline.model.peaks import Peaks
 from trunkline.model.plan import PeriodPlan, Plan
@@ -43,9 +43,12 @@ def holding(bookings: Iterable[Booking], now: datetime) -> list[Booking]:
 
 
 def as_file(bookings: Iterable[Booking]) -> StoredFile | None:
-    items = [booking_to_json(one) for one in bookings]
-    content = json.dumps({"format": FORMAT, "bookings": items}).encode()
-    return StoredFile.of("bookings.json", [content]) if items else None
+    lists: dict[str, list[object]] = {"bookings": []}
+    for one in bookings:
+        key = "bookings" if one.request.purpose is Purpose.BOOKING else "on_demand"
+        lists.setdefault(key, []).append(booking_to_json(one))
+    content = json.dumps({"format": FORMAT, **lists}).encode()
+    return StoredFile.of("bookings.json", [content]) if any(lists.values()) else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +56,15 @@ class Register:
     """Immutable, so that any thread can read it without waiting."""
 
     by_name: Mapping[str, Booking] = field(default_factory=dict)
-    """Oldest first."""
+    """All that holds capacity beside the plan, by `Request.key`, oldest first."""
+
+    @cached_property
+    def booked(self) -> dict[str, Booking]:
+        """The users' bookings alone, by name."""
+        return {x: one for x, one in self.by_name.items() if one.request.purpose is Purpose.BOOKING}
 
     def counts(self, now: datetime) -> Counter[State]:
-        return Counter(state_of(one, now) for one in self.by_name.values())
+        return Counter(state_of(one, now) for one in self.booked.values())
 
     def mbps_on(self, network: Network, now: datetime) -> Floats:
         """Per link, what is booked at that time."""

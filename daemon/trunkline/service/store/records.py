@@ -3,9 +3,11 @@
 import json
 import sqlite3
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 Record = dict[str, Any]
+
+_Item = TypeVar("_Item")
 
 
 def read(connection: sqlite3.Connection, shelf: str) -> dict[str, Record]:
@@ -25,3 +27,12 @@ def write(connection: sqlite3.Connection, shelf: str, changes: Mapping[str, Reco
         ON CONFLICT (shelf, name) DO UPDATE SET record = excluded.record""",
         ((shelf, name, json.dumps(one)) for name, one in changes.items() if one is not None),
     )
+
+
+def changes(stored: Mapping[str, _Item], wanted: Mapping[str, _Item]) -> dict[str, _Item | None]:
+    """What has to be written to get from one to the other."""
+    return dict.fromkeys(stored.keys() - wanted.keys()) | {
+        name: one
+        for name, one in wanted.items()
+        if one is not stored.get(name) and one != stored.get(name)
+    }

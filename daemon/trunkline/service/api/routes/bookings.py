@@ -110,7 +110,7 @@ def list_bookings(daemon: Daemon, wanted: Annotated[BookingFilter, Query()]) -> 
     now = daemon.controller.journal.clock()
     found = [
         one
-        for one in daemon.controller.custody.view.bookings.by_name.values()
+        for one in daemon.controller.custody.view.bookings.booked.values()
         if wanted.state in (None, state_of(one, now))
         and wanted.link in (None, *one.links, *one.protection)
     ]
