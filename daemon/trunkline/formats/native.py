@@ -1,5 +1,6 @@
 """Trunkline's own network files: YAML, JSON, and a CSV table of links."""
 
+from dataclasses import replace
 from functools import partial
 
 from trunkline.formats.columns import Table
@@ -10,6 +11,7 @@ from trunkline.formats.fields import Field, Vocabulary
 from trunkline.formats.link_table import LINK_FIELDS, network_from, with_link_ends
 from trunkline.formats.names import NodeFinder
 from trunkline.formats.node_table import NODE_FIELDS, nodes_from
+from trunkline.formats.optical_section import optical_from
 from trunkline.formats.source import Source
 from trunkline.formats.table import read_table
 from trunkline.model.demands import Demands
@@ -19,6 +21,7 @@ _SECTIONS = Vocabulary(
     Field("nodes", synonyms="routers vertices"),
     Field("links", synonyms="edges"),
     Field("demands", synonyms="trunks traffic"),
+    Field("optical", synonyms="wdm dwdm"),
 )
 
 
@@ -33,6 +36,7 @@ def read_document(source: Source, root: Item, default_capacity_mbps: float | Non
     nodes = nodes_from(table_of(source, listed, "a node", NODE_FIELDS))
     links = list_of(source, sections.get("links"), "'links'")
     network = _network(table_of(source, links, "a link", LINK_FIELDS), nodes, default_capacity_mbps)
+    network = replace(network, optical=optical_from(source, sections.get("optical")))
     if "demands" not in sections:
         return Contents(network)
     return Contents(network, partial(_demands, source, sections["demands"], network))

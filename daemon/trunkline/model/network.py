@@ -38,10 +38,24 @@ class Link:
     name: str | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Optical:
+    """Each direction of a link is a fibre, whose wavelength 0 holds its default lightpath.
+
+    That lightpath is the link, and has the link's own capacity, whatever `capacity_mbps` is.
+    """
+
+    wavelengths: int
+    """Per fibre, counting the default lightpath's."""
+    capacity_mbps: float
+    """Of each further lightpath."""
+
+
 @dataclass(frozen=True)
 class Network:
     nodes: tuple[Node, ...]
     links: tuple[Link, ...]
+    optical: Optical | None = None
 
     @cached_property
     def node_index(self) -> dict[str, int]:
