@@ -43,16 +43,21 @@ _TOTAL = re.compile(r"(?:sub|grand )?totals?:?|sum", re.IGNORECASE)
 
 
 def read_series(
-    path: Path, *, zone: tzinfo = UTC, pairs_only: bool = False, notes: Notes = ignore
+    path: Path,
+    *,
+    zone: tzinfo = UTC,
+    pairs_only: bool = False,
+    max_samples: int = MAX_SAMPLES,
+    notes: Notes = ignore,
 ) -> Series:
     """Times without a zone are in `zone`. `pairs_only` leaves out columns not headed `A->B`."""
     source = Source(str(path), read_text(path, max_bytes=MAX_TABLE_BYTES, notes=notes), notes)
     header = find_header(source, _WIDE)
     named = {match.field.key for match in map(_LONG.match, header.labels) if match}
     if len(named & {"from", "to", "bandwidth"}) > 1:
-        series = _long(read_table(source, _LONG), zone)
+        series = _long(read_table(source, _LONG), zone, max_samples)
     else:
-        series = _wide(source, header, zone, pairs_only)
+        series = _wide(source, header, zone, pairs_only, max_samples)
     if unknown := int(np.isnan(series.mbps).sum()):
         source.note(f"no rate is given in {counted(unknown, 'cell')}")
     if gaps := int((series.timeline.ends[:-1] < series.timeline.starts[1:]).sum()):
@@ -60,7 +65,9 @@ def read_series(
     return series
 
 
-def _wide(source: Source, header: Header, zone: tzinfo, pairs_only: bool) -> Series:
+def _wide(
+    source: Source, header: Header, zone: tzinfo, pairs_only: bool, max_samples: int
+) -> Series:
     names: dict[str, tuple[str, str]] = {}
 
     def rate_field(label: str) -> Field | None:
@@ -87,7 +94,7 @@ def _wide(source: Source, header: Header, zone: tzinfo, pairs_only: bool) -> Ser
         )
     columns = {key: replace(table.columns[key], unit=unit) for key, (_, unit) in names.items()}
     table = _without_totals(replace(table, columns={**table.columns, **columns}))
-    timeline, sample = _timeline(table, zone)
+    timeline, sample = _timeline(table, zone, max_samples)
     _refuse_repeats(table, sample, "time")
     mbps = np.empty((len(timeline), len(names)))
     for column, key in enumerate(names):
@@ -96,8 +103,8 @@ def _wide(source: Source, header: Header, zone: tzinfo, pairs_only: bool) -> Ser
     return Series(source.file, timeline, named, mbps)
 
 
-def _long(table: Table, zone: tzinfo) -> Series:
-    timeline, sample = _timeline(table, zone)
+def _long(table: Table, zone: tzinfo, max_samples: int) -> Series:
+    timeline, sample = _timeline(table, zone, max_samples)
     unnamed = DEFAULT_CLASS if "class" in table.columns else ""
     keys = zip(
         table.required("from", parse_name),
@@ -135,13 +142,13 @@ def _without_totals(table: Table) -> Table:
     return replace(table, columns=columns, lines=lines)
 
 
-def _timeline(table: Table, zone: tzinfo) -> tuple[Timeline, Ints]:
+def _timeline(table: Table, zone: tzinfo, max_samples: int) -> tuple[Timeline, Ints]:
     """The distinct times in order, and each row's place among them."""
     if not len(table):
         raise table.source.error("there are no samples; add a row for each time", 1)
     texts = set(table.columns["time"].cells)
-    if len(texts) > MAX_SAMPLES:
-        message = f"the series has over {MAX_SAMPLES:,} samples; shorten it, or merge samples"
+    if len(texts) > max_samples:
+        message = f"the series has over {max_samples:,} samples; shorten it, or merge samples"
         raise table.source.error(message, table.lines[-1])
     seconds = np.array(table.required("time", TimeReader(texts, zone)))
     starts, sample = np.unique(seconds, return_inverse=True)

@@ -37,7 +37,7 @@ def optimal_sizes(demand: Floats, initial: Floats, weights: Weights, available: 
         samples, is_ceiling = np.nonzero(np.column_stack((below, above)))
         heights = np.where(is_ceiling, available, 0) - sizes[samples, lsp]
         points = zip(samples.tolist(), heights.tolist(), strict=True)
-        floors, ceilings = touched(
+        floors, ceilings = _touched(
             zip(points, is_ceiling.tolist(), strict=True), len(demand), height
         )
         pinned, pull = bands.copy(), pulls[:, lsp].copy()
@@ -48,7 +48,7 @@ def optimal_sizes(demand: Floats, initial: Floats, weights: Weights, available: 
     return np.clip(sizes, 0, available)
 
 
-def touched(
+def _touched(
     bounds: Iterable[tuple[Point, int]], end: int, height: Callable[[Point, int, Point], float]
 ) -> tuple[list[int], list[int]]:
     """The samples at which the string touches the floor (side 0) and the ceiling (side 1).

@@ -99,7 +99,10 @@ class TimeChart:
     def _path(self, curve: Curve, top: float) -> str:
         """A step for each group of samples, at the highest of them. A gap breaks the curve."""
         starts, ends = self.timeline.starts, self.timeline.ends
-        after_gap = np.append(True, starts[1:] > ends[:-1])
+        gaps = starts[1:] - ends[:-1]
+        # Where gaps are many, only those wider than a step are drawn, or the page would be huge.
+        many = np.count_nonzero(gaps) > _MOST_STEPS
+        after_gap = np.append(True, gaps > many * (ends[-1] - starts[0]) / _MOST_STEPS)
         grouped = np.arange(len(starts)) % samples_per_step(self.timeline) == 0
         firsts = np.flatnonzero(after_gap | grouped)
         lasts = np.append(firsts[1:], len(starts)) - 1

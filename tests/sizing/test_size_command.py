@@ -1,0 +1,119 @@
+import json
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from benchmarks.sizing_problems import PAPER, mean_extra_costs, on_highs
+from tests.command_line import trunkline
+from trunkline.cli.group import trunkline as group
+
+
+@pytest.fixture
+def size(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(text, options=""):
+        (tmp_path / "s.csv").write_text(text)
+        done = CliRunner().invoke(group, ["size", "s.csv", "-o", "out.json", *options.split()])
+        if done.exit_code:
+            assert done.exit_code == 2, done.exception
+            assert not (tmp_path / "out.json").exists()
+            return None, done.stderr
+        return json.loads((tmp_path / "out.json").read_text()), done.stderr
+
+    return run
+
+
+def csv_of(rates, header="x"):
+    return f"time,{header}\n" + "".join(f"{k},{rate}\n" for k, rate in enumerate(rates))
+
+
+def test_receding_is_within_3_percent_where_the_window_costs_a_third_more():
+    extra = mean_extra_costs(5)
+    assert 0.01 < extra["receding"] < 0.03
+    assert extra["window"] == pytest.approx(0.369, abs=0.05)
+
+
+def test_the_real_command_writes_the_optimum_and_its_cost(tmp_path):
+    demand = np.array([0, 0, 0, 0, 0, 0, 90, 90, 90, 90, 10.0])
+    (tmp_path / "s.csv").write_text(csv_of(demand, "A->B"))
+    options = ["--p", "0.1", "--q", "0.1", "--initial", "0", "--available", "40M", "-o", "-"]
+    (lsp,) = json.loads(trunkline("size", tmp_path / "s.csv", *options).stdout)["lsps"]
+    x = on_highs(demand, 0, PAPER, 40)
+    terms = [0.1 * x.sum(), 0.1 * ((demand - x) ** 2).sum(), (np.diff(x, prepend=0) ** 2).sum()]
+    assert (lsp["name"], lsp["extra_cost"], max(lsp["capacity_mbps"])) == ("A->B", 0, 40)
+    assert lsp["capacity_mbps"] == pytest.approx(x, abs=1e-3)
+    found = [lsp[f"{term}cost"] for term in ("reservation_", "mismatch_", "change_", "")]
+    assert found == pytest.approx([*terms, sum(terms)], rel=1e-4)
+
+
+def test_auto_bandwidth_reserves_the_peak_of_the_interval_before(size):
+    found, _ = size(csv_of([4, 8, 2, 3, 9]), "--p 1 --q 2 --initial 5 --auto-interval 2")
+    expected = {  # Its sizes are 5, 5, 8, 8, 3.
+        "reservation_cost": 29,
+        "mismatch_cost": 2 * (1 + 9 + 36 + 25 + 36),
+        "change_cost": 9 + 25,
+        "mean_above_mbps": (3 + 6) / 5,
+        "peak_above_mbps": 6,
+        "extra_cost": 277 - found["summary"]["cost"],
+    }
+    assert expected.items() <= found["lsps"][0]["auto_bandwidth"].items()
+
+
+def test_max_error_chooses_the_lookahead_of_table_22(size):
+    found, notes = size(csv_of([400.5] * 200), "--method window --initial 10 --max-error 1")
+    assert found["lookahead"] == 31
+    assert 0 < found["summary"]["max_error_mbps"] < 1
+    assert "exceeded" not in notes
+    bursts = csv_of(([0] * 20 + [400] * 20) * 5)
+    assert "exceeded" in size(bursts, "--method window --max-error 1 --available 50")[1]
+
+
+@pytest.mark.parametrize("method", ["optimal", "window", "receding"])
+def test_one_sample_and_silence_with_more_lookahead_than_samples(size, method):
+    options = f"--method {method} --lookahead 99 --p 0 --q 1 --initial 0"
+    assert size(csv_of([8]), options)[0]["lsps"][0]["capacity_mbps"] == pytest.approx([4])
+    (lsp,) = size(csv_of([0] * 3), options + " --html out.html")[0]["lsps"]
+    assert (lsp["capacity_mbps"], lsp["cost"], lsp["extra_cost_fraction"]) == ([0] * 3, 0, None)
+
+
+def test_unknown_cells_gaps_and_the_long_form_give_the_same_sizes(size):
+    plain, _ = size(csv_of([5, 5, 5, 9], "A->B"))
+    holed, notes = size("time,A->B,idle\n0,,\n1,5,\n2,n/a,\n60,9,\n")
+    rows = "".join(f"2027-01-04T08:0{k}Z,A,B,{x}\n" for k, x in enumerate([5, 5, 5, 9]))
+    assert plain == holed == size("time,from,to,bandwidth\n" + rows)[0]
+    assert all(said in notes for said in ("1 gap", "left out: 'idle'", "repeats the last"))
+
+
+@pytest.mark.parametrize(
+    ("rates", "options", "complaint"),
+    [
+        ([1], "--q 0", "--q must be from"),
+        ([1], "--p nan", "--p must be from"),
+        ([1], "--initial -1", "--initial"),
+        ([1], "--method window", "either --lookahead or --max-error"),
+        ([1], "--method receding --lookahead 1 --max-error 1", "either"),
+        ([1], "--html out.json", "different files"),
+        ([1], "--html s.csv", "also an input"),
+        ([1, -4], "", "s.csv:3:"),
+        ([1, "inf"], "", "s.csv:3:"),
+        (["n/a"], "", "s.csv:1: no cell holds a rate"),
+        ([1] * 100_000, "--method receding --q 1e-6 --lookahead 40000", "over the limit"),
+    ],
+)
+def test_bad_input_is_refused(size, rates, options, complaint):
+    found, said = size(csv_of(rates), options)
+    assert found is None
+    assert complaint in said
+
+
+def test_the_page_stays_small_and_names_stay_text(size, tmp_path):
+    names = ",".join([*(f"lsp{k}" for k in range(30)), "<script>x</script>"])
+    rows = "".join(f"{k + k // 3 * 2},{'1,' * 30}{k}\n" for k in range(6000))
+    size(f"time,{names}\n{rows}", "--method receding --lookahead 2 --html out.html")
+    page = (tmp_path / "out.html").read_text()
+    assert "<script" not in page
+    assert "<h2>&lt;script&gt;x" in page
+    assert page.count("<svg") == 13
+    assert len(page) < 400_000
