@@ -11,7 +11,7 @@ import numpy as np
 from trunkline.control.setup.pairs import Pair, Route, Terms, lightpaths_for
 from trunkline.control.setup.thresholds import exceeds
 from trunkline.control.setup.value_iteration import Jump, least_costs
-from trunkline.model.arrays import Floats, Ints
+from trunkline.model.arrays import Bools, Floats, Ints
 
 MAX_REQUESTS = 48
 """In one pair's model, which then has 41,650 states at the MPLS layer."""
@@ -56,7 +56,7 @@ def lsp_values(terms: Terms, hops: int, most: int) -> Floats:
     index[possible] = np.arange(len(size))
     fee = terms.costs.lsp_signalling(hops)
 
-    def jump(rate: Floats, on_lsp: Ints, on_path: Ints, free: np.ndarray) -> Jump:
+    def jump(rate: Floats, on_lsp: Ints, on_path: Ints, free: Bools) -> Jump:
         on_lsp, on_path = np.where(rate > 0, [on_lsp, on_path], [direct, routed])
         total = on_lsp + on_path
         torn_down = (total == 0) & (size > 0)
@@ -72,7 +72,7 @@ def lsp_values(terms: Terms, hops: int, most: int) -> Floats:
     ]
     switching = terms.costs.packet_switching
     running = terms.request_mbps * (direct * switching(hops, 1) + routed * switching(hops, hops))
-    values: Floats = least_costs(running, jumps, rates.discount)[index]
+    values: Floats = least_costs(running, jumps, _discount(terms))[index]
     return values
 
 
@@ -99,7 +99,12 @@ def lightpath_values(terms: Terms, fibres: int, wavelength_mbps: float, most: in
         lit, costs.optical_switching(fibres, 1), costs.optical_switching(fibres, fibres)
     )
     running = count * terms.request_mbps * switching + held * costs.c_cap * wavelength_mbps * fibres
-    return least_costs(running, jumps, rates.discount).reshape(2, -1)
+    return least_costs(running, jumps, _discount(terms)).reshape(2, -1)
+
+
+def _discount(terms: Terms) -> float:
+    """At most a million events ahead, or rounding would swamp the gain from one decision."""
+    return max(terms.rates.discount, 1e-6 * terms.rates.total)
 
 
 def _count(terms: Terms, mbps: float) -> int:
