@@ -17,7 +17,7 @@ from trunkline.cli.options import (
 from trunkline.cli.overlay_options import checked_rate, parsed_costs
 from trunkline.cli.process import cleaning_up_on_signals
 from trunkline.cli.terminal import show, tell
-from trunkline.model.setup_costs import SetupCosts, SetupRates, Strategy
+from trunkline.model.setup_costs import SetupRates, Strategy
 from trunkline.model.timed_requests import (
     LARGEST_MBPS,
     MAX_REQUESTS,
@@ -120,13 +120,20 @@ def overlay(
     from trunkline.formats.atomic import check_writable, is_standard_output, write_atomically
     from trunkline.formats.events_csv import read_events
     from trunkline.formats.inputs import read_network
+    from trunkline.policy.consumers.lsp_setup import lsp_setup_of
+    from trunkline.repository import load_policy
+    from trunkline.repository.files import no_rules_note
     from trunkline.sources import Sources
 
     if output is not None:
         check_writable(output, list(Sources(network, events, policies, default_capacity).files()))
     graph = read_network(network, default_capacity_mbps=default_capacity, notes=tell)
-    costs = replace(SetupCosts(), **given_costs)
-    rates = SetupRates(arrival_rate, departure_rate, discount or 0.001)
+    policy = load_policy(policies, tell)
+    if policies and not policy.rules:
+        tell(no_rules_note(policies))
+    setup = lsp_setup_of(policy)
+    costs = replace(setup.costs, **given_costs)
+    rates = SetupRates(arrival_rate, departure_rate, discount or setup.discount)
     if events is None:
         ends = _ends(graph, pairs)
         requests = poisson_requests(
@@ -135,7 +142,7 @@ def overlay(
     else:
         requests = read_events(events, graph, tell)
 
-    chosen = strategy or "all"
+    chosen = strategy or setup.strategy or "all"
     strategies = list(Strategy) if chosen == "all" else [Strategy(chosen)]
     runs = [simulate(graph, requests, one, costs, rates) for one in strategies]
     print_summary = tell if output is not None and is_standard_output(output) else show

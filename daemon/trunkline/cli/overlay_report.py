@@ -66,7 +66,7 @@ def _figures(run: Run) -> dict[str, str]:
 
 
 def _amount(cost: float) -> str:
-    return f"{cost:,.0f}" if cost >= 1000 else f"{cost:.4g}"
+    return f"{cost:,.0f}" if cost >= 1000 else f"{round(cost, 9):.4g}"
 
 
 def _run_json(network: Network, run: Run) -> dict[str, Any]:

@@ -22,14 +22,14 @@ class TooManyStatesError(Exception):
     pass
 
 
-def lsp_pays(terms: Terms, pair: Pair, hops: int) -> bool:
-    """Whether to move all the pair's traffic onto a direct LSP of just that size."""
+def lsp_outlook(terms: Terms, pair: Pair, hops: int) -> tuple[float, float]:
+    """The expected cost of doing nothing, and of a direct LSP for just the pair's traffic."""
     direct, routed = _count(terms, pair.direct_mbps), _count(terms, pair.routed_mbps)
     size = direct + _count(terms, pair.lsp_mbps - pair.direct_mbps)
     total = direct + routed
     values = lsp_values(terms, hops, _most(terms, max(size, total)))
     resized = terms.costs.lsp_signalling(hops) + values[total, total, 0]
-    return exceeds(float(values[size, direct, routed]), float(resized))
+    return float(values[size, direct, routed]), float(resized)
 
 
 def lightpath_pays(terms: Terms, pair: Pair, route: Route) -> bool:

@@ -1,7 +1,7 @@
 """What a strategy is told about a pair of routers, and what it answers. All are plain values."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from trunkline.model.setup_costs import SetupCosts, SetupRates, Strategy
@@ -81,6 +81,8 @@ class Decision:
     """Add a lightpath beside each of the route's full ones."""
     fell_back: bool = False
     """`optimal` was past its limit on states, so this is the answer of `one-step`."""
+    expected: tuple[float, float] | None = field(default=None, compare=False)
+    """Where `optimal` weighed them, the costs to come of leaving the LSP and of resizing it."""
 
 
 def lightpaths_for(mbps: float, wavelength_mbps: float) -> int:

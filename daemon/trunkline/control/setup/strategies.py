@@ -51,10 +51,11 @@ def decide(terms: Terms, pair: Pair, event: Event, mbps: float, route: Route) ->
 
 def _optimal(terms: Terms, pair: Pair, route: Route) -> Decision:
     """(13) and (16)"""
-    if not optimal.lsp_pays(terms, pair, len(route.spans)):
-        return Decision()
+    expected = optimal.lsp_outlook(terms, pair, len(route.spans))
+    if not exceeds(*expected):
+        return Decision(expected=expected)
     lightpath = pair.lit or (_grows(pair) and optimal.lightpath_pays(terms, pair, route))
-    return Decision(pair.traffic_mbps, lightpath)
+    return Decision(pair.traffic_mbps, lightpath, expected=expected)
 
 
 def _one_step(terms: Terms, pair: Pair, route: Route) -> Decision:
