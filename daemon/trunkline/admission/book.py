@@ -75,6 +75,22 @@ class Book:
             self.account.add(booking, -1)
         return booking
 
+    def shortest(self, request: Request) -> tuple[str, ...]:
+        """The path of fewest links that its rules allow, with room or without. Empty if none."""
+        account = self._account_for(request)
+        return self.router.shortest(account, account.need(request))
+
+    def suits(self, request: Request, links: tuple[str, ...]) -> bool:
+        """Whether this one path has room, and is all that its rules ask for."""
+        account, wanted = self._account_for(request), Booking(request, links)
+        return self.router.keep(account, account.need(request), wanted, unchanged=True) == wanted
+
+    def short_of(self, request: Request, links: Sequence[str]) -> tuple[int, ...]:
+        """The positions of those links that lack room for it."""
+        account, index = self._account_for(request), self.given.network.link_index
+        fits = account.weigh(account.need(request))[1]
+        return tuple(at for at, link in enumerate(links) if not fits[index[link]])
+
     def _decide(
         self, request: Request, explained: bool, committing: bool = False
     ) -> tuple[Booking | Refusal, Account]:

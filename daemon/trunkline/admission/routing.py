@@ -1,6 +1,7 @@
 """The on-line algorithm: prune, weigh, and take the cheapest path. Nothing here reserves."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -78,6 +79,15 @@ class Router:
         options = [one for one in self.constraints(account, need) if one.protection]
         links = self._single(account, need, options) if options else ()
         return Booking(need.request, links, reason=_UNPROTECTED) if links else None
+
+    def shortest(self, account: Account, need: Need) -> tuple[str, ...]:
+        """To its first egress, over the fewest links, whatever their load."""
+        ones, every = np.ones(len(self._ids)), np.ones(len(self._ids), bool)
+        for option in self.constraints(account, need)[:1]:
+            with suppress(GaveUp):
+                if found := option._replace(protection=()).search(self._graph, ones, every):
+                    return self._named(found[0])
+        return ()
 
     def _single(self, account: Account, need: Need, options: list[Constraints]) -> tuple[str, ...]:
         try:

@@ -13,7 +13,8 @@ from trunkline.service.change import Change
 from trunkline.service.config import Config
 from trunkline.service.journal import Journal, Trouble
 from trunkline.service.kept_plan import KeptPlan
-from trunkline.service.store import bookings, files, plans
+from trunkline.service.on_demand.state import OnDemand
+from trunkline.service.store import bookings, files, on_demand, plans
 from trunkline.service.store.database import StorageError
 from trunkline.service.store.decisions import Decision, Kind
 from trunkline.service.store.plans import Standing
@@ -30,12 +31,13 @@ class Custody:
         with journal.database.reading() as connection:
             standing = plans.read_standing(connection)
             self._stored_bookings = Register(bookings.read(connection))
+            self._stored_on_demand = on_demand.read(connection)
         self.ground = Ground()
         current, waiting = (
             None if number is None else KeptPlan.load(journal.database, number)
             for number in (standing.plan, standing.waiting)
         )
-        self.view = View(standing, current, waiting, self._stored_bookings)
+        self.view = View(standing, current, waiting, self._stored_bookings, self._stored_on_demand)
         self._judge_plan()
         self.judge_bookings()
         self.follow_clock()
@@ -106,18 +108,25 @@ class Custody:
             for decision in decisions:
                 self._journal.note(decision)
 
-    def set_bookings(self, register: Register, decisions: Sequence[Decision]) -> None:
+    def set_bookings(
+        self, register: Register, decisions: Sequence[Decision], state: OnDemand | None = None
+    ) -> None:
         """Hold the lock from checking them against the view."""
         with self.changing() as change:
-            change.view = replace(change.view, bookings=register)
+            state = state or change.view.on_demand
+            change.view = replace(change.view, bookings=register, on_demand=state)
             change.transaction.decisions.extend(decisions)
 
-    def learn_bookings(self, register: Register, decisions: Sequence[Decision]) -> None:
+    def learn_bookings(
+        self, register: Register, decisions: Sequence[Decision], state: OnDemand | None = None
+    ) -> None:
         """As `set_bookings`, but a full disk does not keep one on a link that has failed."""
         try:
-            self.set_bookings(register, decisions)
+            self.set_bookings(register, decisions, state)
         except StorageError:
-            self.view = replace(self.view, bookings=register)
+            self.view = replace(
+                self.view, bookings=register, on_demand=state or self.view.on_demand
+            )
             for decision in decisions:
                 self._journal.note(decision)
 
@@ -166,8 +175,10 @@ class Custody:
                 if (register := change.view.bookings) is not self._stored_bookings:
                     stored = self._stored_bookings.by_name
                     bookings.write(transaction.connection, stored, register.by_name)
+                if (state := change.view.on_demand) is not self._stored_on_demand:
+                    on_demand.write(transaction.connection, self._stored_on_demand, state)
                 plans.prune(transaction.connection, self._config().keep_plans)
-            self.view, self._stored_bookings = change.view, register
+            self.view, self._stored_bookings, self._stored_on_demand = change.view, register, state
             if register is not before.bookings:
                 self.judge_bookings()
             if self.view.current is not before.current:

@@ -7,6 +7,7 @@ from trunkline.model.units import format_percent
 from trunkline.service.bookings.register import Register
 from trunkline.service.config_values import Approval
 from trunkline.service.kept_plan import KeptPlan
+from trunkline.service.on_demand.state import OnDemand
 from trunkline.service.store.plans import Standing
 
 
@@ -19,6 +20,7 @@ class View:
     waiting: KeptPlan | None
     bookings: Register
     """They fit beside the plan in force."""
+    on_demand: OnDemand
 
     @property
     def configuration(self) -> PeriodPlan | None:

@@ -1,4 +1,4 @@
-"""Posts alarms, their clearing, alerts and plans that wait to a URL, from a thread of its own."""
+"""Posts alarms, their clearing, alerts, plans that wait and lightpaths to a URL, from a thread."""
 
 import http.client
 import json
@@ -29,6 +29,7 @@ _HEADINGS: dict[str, str] = {
     Kind.CLEARED: "all clear",
     Kind.WAITING: "notice",
     Kind.ALERT: "alert",
+    Kind.LIGHTPATH: "optical layer",
 }
 _TIMEOUT_S, _LAST_WORDS_S = 10.0, 1.0
 _PAUSES_S = (1, 5, 15, 60, 120)
@@ -141,7 +142,8 @@ def _alert(time: datetime, decision: Decision) -> bytes:
         "message": message,
         "text": f"Trunkline on {host}, {_HEADINGS[decision.kind]}: {message}".translate(_AS_TEXT),
     }
-    return json.dumps(fields).encode()
+    more = {"lightpath": decision.lightpath} if decision.lightpath else {}
+    return json.dumps(fields | more).encode()
 
 
 def _post(settings: WebhookSettings, alert: bytes, timeout_s: float) -> int:

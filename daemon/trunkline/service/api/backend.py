@@ -22,6 +22,7 @@ class Backend:
         self.pushes = Lane("large push", queue=4)
         self.forecasts = Lane("forecast", queue=2)
         self.bookings = Lane("booking", queue=256)
+        self.requests = Lane("on-demand request", queue=256)
         self.what_ifs = Lane("what-if", queue=0, limit_s=LONGEST_RUN_S)
 
 

@@ -1,6 +1,7 @@
 """Takes requests for bookings, and keeps the bookings on links that work."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
@@ -78,7 +79,7 @@ class Desk:
         with self._custody.lock:
             book = self._open()
             request = request_from_json(fields, book.given.rules.calendar.time_zone)
-            return Answer(self._decide(book, request))
+            return Answer(self.decide(book, request))
 
     def cancel(self, user: str, name: str) -> Decision:
         with self._custody.lock:
@@ -107,6 +108,19 @@ class Desk:
                     self._book, self._basis = None, self._present()
                     text = f"The bookings cannot be checked: {error}"
                     self._journal.raise_alarm(Trouble.BOOKING, text)
+
+    @contextmanager
+    def lending(self, user: str | None) -> Iterator[Book]:
+        """The book, for a block that changes it and then stores its bookings with the custody."""
+        with self._custody.lock:
+            book = self._open()
+            try:
+                yield book
+            except BaseException:
+                if book.bookings != self._custody.view.bookings.by_name:
+                    self._book = None
+                raise
+            self._go_on(user)
 
     def _open(self) -> Book:
         if self._book and self._basis == self._present():
@@ -140,7 +154,7 @@ class Desk:
         self._book, self._basis = book, self._present()
         return book
 
-    def _decide(self, book: Book, request: Request) -> Booking | Refusal:
+    def decide(self, book: Book, request: Request) -> Booking | Refusal:
         nodes, advice = {request.ingress, *request.egresses}, "name it as the network file does"
         require_known("node", nodes, book.given.network.node_index.keys(), advice)
         booked = self._custody.view.bookings.booked
@@ -160,7 +174,7 @@ class Desk:
             raise Refused("changes are paused, and so are new and changed bookings; resume first")
         if self.must_wait():
             raise Busy("a plan is being made around the latest bookings; try again shortly")
-        result = self._decide(book, request)
+        result = self.decide(book, request)
         if isinstance(result, Refusal):
             self.refusals += 1
             return Answer(result)
@@ -171,7 +185,7 @@ class Desk:
         self._go_on(user)
         return Answer(result, decision)
 
-    def _go_on(self, user: str) -> None:
+    def _go_on(self, user: str | None) -> None:
         """The book is up to date, unless a booking that lacks a path can use what is now free."""
         register = self._custody.view.bookings
         if any(one.reason for one in register.by_name.values()):

@@ -1,7 +1,8 @@
 """The decision log: what happened, what set it off, and which rule and user were behind it."""
 
 import sqlite3
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
 
@@ -48,6 +49,8 @@ class Decision:
     rule: str | None = None
     user: str | None = None
     plan: int | None = None
+    lightpath: Mapping[str, object] | None = field(default=None, compare=False)
+    """For the webhook. It is not stored."""
 
 
 @dataclass(frozen=True)

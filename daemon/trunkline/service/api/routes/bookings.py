@@ -20,7 +20,7 @@ from trunkline.service.bookings.register import State, state_of
 
 router = APIRouter(tags=["bookings"])
 
-_LONGEST_WAIT_S = 20
+LONGEST_WAIT_S = 20
 
 
 class Options(Body):
@@ -98,7 +98,7 @@ class NotAdmitted(Problem):
     shortage: Shortage | None
 
 
-_REFUSALS = documented(404, 429, 507) | {
+REFUSALS = documented(404, 429, 507) | {
     409: {"model": NotAdmitted | Problem, "description": "It does not fit, or is refused."}
 }
 _CREATED: dict[int | str, dict[str, Any]] = {201: {"model": Admission, "description": "Booked."}}
@@ -117,17 +117,17 @@ def list_bookings(daemon: Daemon, wanted: Annotated[BookingFilter, Query()]) -> 
     return BookingPage(total=len(found), items=[_shown(x, now) for x in found[wanted.window]])
 
 
-@router.post("/bookings", response_model=Admission, responses=_REFUSALS | _CREATED)
+@router.post("/bookings", response_model=Admission, responses=REFUSALS | _CREATED)
 async def create_booking(
     request: Request, daemon: Daemon, user: User, body: BookingRequest
 ) -> Response:
     """Books it. The same request again changes nothing, and another under its name is refused."""
     desk = daemon.controller.desk
-    await until(request, lambda: not desk.must_wait(), _LONGEST_WAIT_S)
+    await until(request, lambda: not desk.must_wait(), LONGEST_WAIT_S)
     return await _answer(daemon, lambda: desk.create(user, body.given), 201)
 
 
-@router.post("/bookings/try", response_model=Admission, responses=_REFUSALS)
+@router.post("/bookings/try", response_model=Admission, responses=REFUSALS)
 async def try_booking(daemon: Daemon, body: BookingRequest) -> Response:
     """Answers without effect. Under a name that is taken, it tries replacing that booking."""
     return await _answer(daemon, lambda: daemon.controller.desk.try_out(body.given))
@@ -139,13 +139,13 @@ def get_booking(daemon: Daemon, name: str) -> Booking:
     return _shown(daemon.controller.desk.find(name), daemon.controller.journal.clock())
 
 
-@router.patch("/bookings/{name:path}", response_model=Admission, responses=_REFUSALS)
+@router.patch("/bookings/{name:path}", response_model=Admission, responses=REFUSALS)
 async def change_booking(
     request: Request, daemon: Daemon, user: User, name: str, body: BookingChange
 ) -> Response:
     """Changes these fields. If the result does not fit, the booking stays as it was."""
     desk = daemon.controller.desk
-    await until(request, lambda: not desk.must_wait(), _LONGEST_WAIT_S)
+    await until(request, lambda: not desk.must_wait(), LONGEST_WAIT_S)
     return await _answer(daemon, lambda: desk.change(user, name, body.given))
 
 
@@ -157,14 +157,18 @@ async def cancel_booking(daemon: Daemon, user: User, name: str) -> Decision:
     return Decision.model_validate(decision)
 
 
+def not_admitted(refusal: model.Refusal) -> Response:
+    shortage = Shortage.model_validate(refusal.shortage) if refusal.shortage else None
+    body = NotAdmitted(message=refusal.reason, rule=refusal.rule, shortage=shortage)
+    return Response(body.model_dump_json(), 409, media_type="application/json")
+
+
 async def _answer(daemon: Backend, ask: Callable[[], Answer], if_changed: int = 200) -> Response:
     async with daemon.bookings.turn():
         answer = await run_in_threadpool(ask)
     result = answer.result
     if isinstance(result, model.Refusal):
-        shortage = Shortage.model_validate(result.shortage) if result.shortage else None
-        refusal = NotAdmitted(message=result.reason, rule=result.rule, shortage=shortage)
-        return Response(refusal.model_dump_json(), 409, media_type="application/json")
+        return not_admitted(result)
     decision = Decision.model_validate(answer.decision) if answer.decision else None
     body = Admission(booking=_shown(result, daemon.controller.journal.clock()), decision=decision)
     status = if_changed if decision else 200
