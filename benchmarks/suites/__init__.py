@@ -15,12 +15,14 @@ from benchmarks.suites import (
     kdl,
     ldap,
     methods,
+    overlay,
     paper,
     peers,
     policy,
     protection,
     reference,
     replay,
+    sizing,
     startup,
 )
 
@@ -45,6 +47,8 @@ SUITES = {
     "replay": Suite(replay.run, (replay.NETWORK, replay.SERIES)),
     "admission": Suite(admission.run, (instances.FOLDER,)),
     "failures": Suite(failures.run, (instances.FOLDER,)),
+    "sizing": Suite(sizing.run, (replay.SERIES,)),
+    "overlay": Suite(overlay.run),
     "startup": Suite(startup.run),
     "daemon": Suite(daemon.run, (instances.FOLDER,)),
     "ldap": Suite(ldap.run),

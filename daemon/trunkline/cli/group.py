@@ -23,6 +23,7 @@ COMMANDS = (
     "size",
     "overlay",
     "failures",
+    "export",
     "run",
     "status",
     "dimension",

@@ -16,6 +16,8 @@ class Node:
     lon: float | None = None
     router_id: str | None = None
     node_sid: int | None = None
+    prefixes: tuple[str, ...] = ()
+    """The destinations whose traffic leaves the network here."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +38,11 @@ class Link:
     classes: frozenset[str] | None = None
     """The classes that the link has a queue for; None means all."""
     name: str | None = None
+    interface: str | None = None
+    address: str | None = None
+    adjacency_sid: int | None = None
+    """All three are those of the source router."""
+    far_address: str | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,1 @@
+"""Programming routers: what they should hold, the drivers, and configuration export."""

@@ -1,0 +1,79 @@
+"""What a router should hold. All is by name and link id, so that it outlasts a new network file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from trunkline.model.network import Network
+
+
+class Tunnel(NamedTuple):
+    """Traffic that an ingress steers as one: a trunk, or with a name a booking or a direct LSP."""
+
+    ingress: str
+    egress: str
+    traffic_class: str
+    name: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Lsp:
+    name: str
+    tunnel: Tunnel
+    links: tuple[str, ...]
+    nodes: tuple[str, ...]
+    """One more than the links."""
+    bandwidth_mbps: float
+    rule: str | None = None
+    """For an explicit LSP, the rule that made it."""
+    labels: tuple[int, ...] = ()
+    """The label on each link. Only where the routers on the way hold the LSP too."""
+
+
+class Share(NamedTuple):
+    lsp: Lsp
+    fraction: float
+    backup: Lsp | None = None
+
+
+class PrefixRoute(NamedTuple):
+    """Sources whose longest match this is use these LSPs. With none, the shares hold."""
+
+    prefix: str
+    lsps: tuple[Lsp, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Split:
+    """How the ingress divides a tunnel's traffic."""
+
+    tunnel: Tunnel
+    shares: tuple[Share, ...]
+    """Their fractions are above zero and add up to 1."""
+    prefixes: tuple[PrefixRoute, ...] = ()
+    """The longest first."""
+
+
+class Queue(NamedTuple):
+    traffic_class: str
+    priority: int
+    """Who borrows idle capacity first. Zero is first."""
+    rate_mbps: float
+    ceiling_mbps: float
+    buffer_bytes: int
+
+
+@dataclass(frozen=True, eq=False)
+class Intent:
+    """For one router."""
+
+    network: Network
+    node: str
+    lsps: Mapping[str, Lsp] = field(default_factory=dict)
+    """By name: those that start here, backups too. A `hop_by_hop` router has all that it is on."""
+    splits: Mapping[Tunnel, Split] = field(default_factory=dict)
+    """Of the tunnels that start here."""
+    queues: Mapping[str, tuple[Queue, ...]] = field(default_factory=dict)
+    """By the id of each link that leaves here."""
+    links_down: frozenset[str] = frozenset()
+    """Those that the IGP is taken to have lost. Drained links are not among them."""
