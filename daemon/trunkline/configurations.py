@@ -15,7 +15,8 @@ from trunkline.model.configuration import Configuration
 from trunkline.model.demands import Demands
 from trunkline.model.directives import Directives
 from trunkline.model.network import Network
-from trunkline.model.plan import RuleOutcome
+from trunkline.model.plan import PeriodPlan, RuleOutcome
+from trunkline.model.sizing import Sizing
 from trunkline.model.units import quoted
 from trunkline.policy import Policy
 
@@ -50,6 +51,15 @@ def configure(
     peaks = booked_peaks(network, bookings, calendar, not_before)
     peaks = {situation: one for situation, one in peaks.items() if one.total.any()}
     return calendar, [replace(one, booked=peaks.get(one.situation)) for one in configurations]
+
+
+def sizing_of(policy: Policy, network: Network, configuration: PeriodPlan) -> Sizing | None:
+    """Takes the policy that the configuration was made from, bound to the network."""
+    from trunkline.policy.consumers.dimensioning import compile_directives
+
+    period = configuration.situation.period
+    directives = compile_directives(policy, network, configuration.trunks, period)
+    return directives if isinstance(directives, Sizing) else None
 
 
 def _configure(

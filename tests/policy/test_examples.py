@@ -61,6 +61,13 @@ def test_every_example_has_a_test():
     assert {f"test_{name}" for name in names} <= globals().keys()
 
 
+def test_follow_the_traffic():
+    trunks = planned("follow-the-traffic")["all"]["trunks"]
+    sized = [trunk for trunk in trunks if trunk["class"] == "AF1"]
+    first_sizes = [min(max(1.1 * trunk["demand_mbps"], 50), 2000) for trunk in sized]
+    assert [trunk["target_mbps"] for trunk in sized] == pytest.approx(first_sizes)
+
+
 def test_keep_below_80(free):
     peak = planned("keep-below-80")["all"]["summary"]["max_utilization"]
     assert peak <= 0.8 < free["summary"]["max_utilization"]

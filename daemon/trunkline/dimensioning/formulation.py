@@ -10,6 +10,7 @@ from trunkline.dimensioning.requirements import Requirements
 from trunkline.model.arrays import Bools, Ints
 from trunkline.model.directives import DEFAULT_MAX_PATHS, Directives
 from trunkline.model.network import Network
+from trunkline.model.sizing import targets_of
 
 
 def formulate(network: Network, requirements: Requirements, up: Bools) -> Problem:
@@ -19,7 +20,7 @@ def formulate(network: Network, requirements: Requirements, up: Bools) -> Proble
     proportional = directives.settings.reduction == "Proportional"
     return replace(
         Problem.plain(network, trunks, DEFAULT_MAX_PATHS),
-        demand=trunks.bandwidth_mbps * (1 + directives.overprovision),
+        demand=targets_of(trunks, directives),
         weight=directives.cost_weight,
         max_paths=directives.max_paths,
         rank=0 * trunks.traffic_class if proportional else trunks.traffic_class,

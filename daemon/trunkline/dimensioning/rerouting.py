@@ -37,15 +37,16 @@ _AIM, _PROGRESS = 0.05, 0.02
 _PRECISION = 0.1
 
 
-def with_leeway(network: Network, configuration: Configuration) -> Configuration:
-    """Widens the tolerance for staying close, if a link has failed and the policy states none."""
+def with_leeway(network: Network, configuration: Configuration, least: float = 0) -> Configuration:
+    """Widens the tolerance for staying close, to `least` or for a failure, unless it is stated."""
     directives = configuration.directives
     down = {network.links[index].id for index in np.flatnonzero(~configuration.up)}
+    leeway = least if down <= configuration.situation.drained else max(least, FAILURE_TOLERANCE)
     steps = (step for rule in directives.result_rules for step in rule.adjustments)
     stated = directives.settings.tolerance_is_set or any(x.setting == "tolerance" for x in steps)
-    if stated or down <= configuration.situation.drained:
+    if stated or not leeway:
         return configuration
-    settings = replace(directives.settings, leeway=FAILURE_TOLERANCE)
+    settings = replace(directives.settings, leeway=leeway)
     return replace(configuration, directives=replace(directives, settings=settings))
 
 

@@ -14,6 +14,7 @@ from trunkline.model.plan import BarrierShape, Outcome, Summary
 from trunkline.model.units import format_percent
 from trunkline.model.wording import counted
 from trunkline.policy import scopes
+from trunkline.policy.consumers import sizing
 from trunkline.policy.printer import body_text
 from trunkline.policy.rules import Assignment, Rule
 from trunkline.policy.subjects import path_text, trunk_text
@@ -33,6 +34,14 @@ _DEFAULTS = {
     "Overprovision": "0%",
     "HopEstimate": "Exact",
     **dict.fromkeys(_LIMITS, "none"),
+}
+_SIZING_DEFAULTS = {
+    "MinSize": "none",
+    "MaxSize": "none",
+    "MinResize": format_percent(sizing.DEFAULT_MIN_RESIZE.value),
+    "MismatchWeight": f"{sizing.DEFAULT_MISMATCH_WEIGHT:g}",
+    "ReservationWeight": f"{sizing.DEFAULT_RESERVATION_WEIGHT.value:g}",
+    "LookAhead": str(sizing.DEFAULT_LOOK_AHEAD),
 }
 
 
@@ -135,6 +144,9 @@ def _settings(
             setting = Setting(name, metric.show(float(metric.limit[trunk])), None, (remark,))
         if _plays_a_part(setting, evidence.plan.summary):
             yield setting
+    if (auto_size := evidence.setting("AutoSize", point, "")).rule:
+        yield auto_size
+        yield from (evidence.setting(name, point, x) for name, x in _SIZING_DEFAULTS.items())
     avoids = evidence.configuration.directives.avoids
     for one in avoids.options[avoids.choice[trunk]]:
         if one.node != evidence.plan.trunks.target[trunk]:

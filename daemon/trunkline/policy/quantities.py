@@ -14,6 +14,7 @@ from trunkline.model.units import (
 from trunkline.policy.rules import Amount
 
 MAX_COUNT = 1_000_000
+MAX_LOOK_AHEAD = 100
 MAX_PRIORITY = 2**31 - 1
 LONGEST_DURATION_S = 366 * 86400
 
@@ -124,6 +125,10 @@ def barrier_width(text: str) -> Amount:
 
 def count(text: str) -> int:
     return _whole(text, 1, MAX_COUNT)
+
+
+def look_ahead(text: str) -> int:
+    return _whole(text, 0, MAX_LOOK_AHEAD)
 
 
 def priority(text: str) -> int:

@@ -13,7 +13,7 @@ ALLOCATE_MIN, ALLOCATE_MAX = "Allocate min", "Allocate max"
 
 
 class Amount(NamedTuple):
-    """Mbit/s, or with `of_capacity` a fraction of the link."""
+    """Mbit/s, or with `of_capacity` a fraction: of the link, or in AutoSize of the trunk."""
 
     value: float
     of_capacity: bool

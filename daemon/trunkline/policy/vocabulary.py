@@ -97,6 +97,16 @@ SETUP_COSTS = {
 }
 """The coefficients of LspSetup, each with its symbol in the paper."""
 
+AUTO_SIZE = "AutoSize"
+SIZING_SETTINGS = {
+    "MinSize": Usage(_DIMENSIONING, _BY_TRUNK, read=quantities.bandwidth),
+    "MaxSize": Usage(_DIMENSIONING, _BY_TRUNK, read=quantities.positive_bandwidth),
+    "MinResize": Usage(_DIMENSIONING, _BY_TRUNK, read=quantities.amount),
+    "MismatchWeight": Usage(_DIMENSIONING, _BY_TRUNK, read=quantities.weight),
+    "ReservationWeight": Usage(_DIMENSIONING, _BY_TRUNK, read=quantities.amount),
+    "LookAhead": Usage(_DIMENSIONING, _BY_TRUNK, read=quantities.look_ahead),
+}
+
 SETTINGS = {
     "Objective": Usage(_DIMENSIONING, _BY_RESULT, choices=tuple(map(str, Objective))),
     "Method": Usage(_DIMENSIONING, _PERIOD, choices=tuple(map(str, Method))),
@@ -129,6 +139,7 @@ SETTINGS = {
     "HopEstimate": Usage(
         _DIMENSIONING, _BY_TRUNK, choices=("Exact", "Maximum", "Average", "Minimum", "Percentile")
     ),
+    **SIZING_SETTINGS,
     "SpareCapacity": Usage(
         _DIMENSIONING, _PERIOD | {Subject.LINK}, choices=("Proportional", "Equal")
     ),
@@ -146,6 +157,7 @@ VERBS = {
     "SetupLSP": Usage(_DIMENSIONING, _BY_TRUNK),
     "Avoid": Usage(_DIMENSIONING, _BY_TRUNK),
     "Overprovision": Usage(_DIMENSIONING, _BY_TRUNK),
+    AUTO_SIZE: Usage(_DIMENSIONING, _BY_TRUNK),
     "Allocate": Usage(_DIMENSIONING, _BY_SHARE),
     "Protect": Usage(_DIMENSIONING, _BY_TRUNK),
     "Dimension": Usage(_SCHEDULER),
@@ -155,7 +167,6 @@ VERBS = {
     "Redimension": Usage(_DRTM + _DRSM, _BY_SHARE | MEASURED, MEASURED),
     "Alert": Usage(_DRTM + _DRSM, _BY_SHARE | MEASURED, MEASURED),
     "UseLSP": Usage(_DRTM, frozenset({Subject.FLOW}), frozenset({Subject.FLOW})),
-    "AutoSize": Usage(_DRTM, TRUNK),
 }
 """All but Set, Increase and Decrease, which go by their setting."""
 

@@ -44,6 +44,11 @@ class Forwarding:
         lacking[self._place[self._place >= 0]] = False
         return np.flatnonzero(lacking)
 
+    def above(self, mbps: Floats, reserved: Floats) -> float:
+        """The traffic that exceeds what is `reserved` for its trunk of the configuration."""
+        excess = np.maximum(self.planned_rates(mbps) - reserved, 0.0)
+        return float(excess.sum() + mbps[self.unplanned(mbps)].sum())
+
     def carry(self, mbps: Floats, routing: Routing, up: Bools) -> Carried:
         """Traffic fails over within its trunk, or else takes the IGP's paths, or else is lost."""
         planned, owner = self._planned, routing.paths.trunk

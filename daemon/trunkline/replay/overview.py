@@ -35,6 +35,12 @@ def activity(replay: Replay) -> list[str]:
     tally = ", ".join(f"{count:,} {kind}" for kind, count in kinds.most_common())
     changes = f"{counted(replay.changes, 'change')} in {changed}" if replay.changes else "No change"
     lines = [f"{changes}. Decisions: {tally}."]
+    reserved, above = replay.mean_reserved_mbps, replay.mean_above_reservation_mbps
+    resizes = f", with {counted(replay.resizes, 'resize')}" if replay.resizes else ""
+    lines.append(
+        f"On average {format_bandwidth(reserved)} was reserved, and {format_bandwidth(above)}"
+        f" of traffic was above its reservation{resizes}."
+    )
     if lost := [sample.lost_mbps for sample in replay.samples if sample.lost_mbps]:
         most = format_bandwidth(max(lost))
         lines.append(f"Up to {most} had no path and was lost, in {counted(len(lost), 'sample')}.")

@@ -66,8 +66,12 @@ def _charts(replay: Replay) -> Iterator[Markup]:
         yield from chart("Load above capacity, over all links", shown, format_bandwidth)
     changes = curve("Splits and allocations changed", Look.BARS, lambda x: x.changes)
     yield from chart("Changes per sample", [changes], "{:,.0f}".format, least_step=1)
-    traffic = curve("All trunks", Look.SOLID, lambda x: x.traffic_mbps)
-    yield from chart("Traffic", [traffic], format_bandwidth)
+    traffic = [
+        curve("Above its reservation", Look.DOTTED, lambda x: x.above_reservation_mbps),
+        curve("Reserved", Look.DASHED, lambda x: x.reserved_mbps),
+        curve("All trunks", Look.SOLID, lambda x: x.traffic_mbps),
+    ]
+    yield from chart("Traffic", traffic, format_bandwidth)
 
 
 def _outages(replay: Replay) -> Iterator[tuple[float, float]]:

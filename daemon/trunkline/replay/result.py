@@ -12,7 +12,7 @@ from trunkline.model.series import Timeline
 
 FORMAT = 1
 
-PLAN, SWITCH, LINK_DOWN, LINK_UP = "plan", "switch", "link-down", "link-up"
+PLAN, RESIZE, SWITCH, LINK_DOWN, LINK_UP = "plan", "resize", "switch", "link-down", "link-up"
 """The kinds of decision besides the controllers' actions."""
 
 
@@ -31,6 +31,8 @@ class Sample:
     baseline_overload_mbps: float
     lost_mbps: float
     changes: int
+    reserved_mbps: float
+    above_reservation_mbps: float
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,8 @@ class Replay:
     timeline: Timeline
     samples: tuple[Sample, ...]
     decisions: tuple[Decision, ...]
+    resizes: int
+    """One for each trunk and step."""
 
     @cached_property
     def trunkline(self) -> Figures:
@@ -79,6 +83,14 @@ class Replay:
     def plans(self) -> int:
         return sum(decision.kind == PLAN for decision in self.decisions)
 
+    @property
+    def mean_reserved_mbps(self) -> float:
+        return fmean(sample.reserved_mbps for sample in self.samples)
+
+    @property
+    def mean_above_reservation_mbps(self) -> float:
+        return fmean(sample.above_reservation_mbps for sample in self.samples)
+
     def _figures(self, of_samples: Iterable[float]) -> Figures:
         peaks, optima = list(of_samples), (x.optimum_max_utilization for x in self.samples)
         ratios = [peak / best for peak, best in zip(peaks, optima, strict=True) if best]
@@ -94,6 +106,9 @@ class Replay:
             "samples_with_loss": sum(sample.lost_mbps > 0 for sample in self.samples),
             "changes": self.changes,
             "plans": self.plans,
+            "resizes": self.resizes,
+            "mean_reserved_mbps": self.mean_reserved_mbps,
+            "mean_above_reservation_mbps": self.mean_above_reservation_mbps,
         }
         document = {"format": FORMAT, "summary": summary}
         document |= {"samples": self.samples, "decisions": self.decisions}

@@ -37,7 +37,7 @@ def run_replay(
     for index in range(len(timeline)):
         samples.append(run.through(index))
         on_progress(Progress(f"replaying {len(timeline):,} samples", index + 1))
-    return Replay(timeline, tuple(samples), tuple(run.daemon.decisions))
+    return Replay(timeline, tuple(samples), tuple(run.daemon.decisions), run.daemon.resizes)
 
 
 class _Run:
@@ -74,6 +74,7 @@ class _Run:
         mbps = self._split.rates(offered, period)
         self._tell_of_unplanned(mbps, start)
         carried = self._forwarding.carry(mbps, self._in_force.routing, up)
+        reserved = self._configuration.target_mbps - self._configuration.unplaced_mbps
         peak, busiest, overload = _strain(network, carried.link_mbps)
         baseline, _, baseline_overload = _strain(network, self._yardsticks.baseline(offered, up))
         optimum = self._yardsticks.optimum(offered, up, baseline) if self._with_optimum else None
@@ -99,6 +100,8 @@ class _Run:
             baseline_overload_mbps=baseline_overload,
             lost_mbps=carried.lost_mbps,
             changes=self._in_force.changes_since(before),
+            reserved_mbps=float(reserved.sum()),
+            above_reservation_mbps=self._forwarding.above(mbps, reserved),
         )
 
     def _tell_of_unplanned(self, mbps: Floats, start: datetime) -> None:

@@ -4,7 +4,11 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from trunkline.configurations import sizing_of
 from trunkline.control.actions import Kind
+from trunkline.control.autosize.report import Reporter
+from trunkline.control.autosize.sizer import Sizer
+from trunkline.control.autosize.sizes import ByTrunk, Sizes, by_trunk
 from trunkline.control.damping import LinkDamping
 from trunkline.control.reactor import Reactor
 from trunkline.formats.source import Notes, some_of
@@ -15,11 +19,12 @@ from trunkline.model.measurements import Measurements
 from trunkline.model.plan import Outcome, PeriodPlan, Plan
 from trunkline.model.rates import Rates, laid_over
 from trunkline.model.units import format_bandwidth, format_percent
-from trunkline.planning import make_plan
+from trunkline.planning import SizedPlan, make_sized_plan
 from trunkline.policy.compiler import for_network
 from trunkline.policy.consumers.reactions import compile_reactions
+from trunkline.policy.consumers.sizing import sizes_trunks
 from trunkline.replay.inputs import Inputs
-from trunkline.replay.result import LINK_DOWN, LINK_UP, PLAN, SWITCH, Decision
+from trunkline.replay.result import LINK_DOWN, LINK_UP, PLAN, RESIZE, SWITCH, Decision
 from trunkline.schedule import Schedule
 
 
@@ -38,6 +43,9 @@ class VirtualDaemon:
         # A slot without a rule is the interval's, and a replay has no such setting.
         self._schedule = schedule if schedule.next.rule else None
         self._history = History()
+        self._sizer, self._reporter = Sizer(), Reporter()
+        self._sizes: ByTrunk = {}
+        self.resizes = 0
         self.reactor = Reactor(inputs.network)
         self.reactor.set_links_down(down)
         self.decisions: list[Decision] = []
@@ -56,6 +64,8 @@ class VirtualDaemon:
             self._install(due, now)
             text = f"The configuration for {due.name} is in force."
             self.decisions.append(Decision(now, SWITCH, None, text))
+        if (step := self._sizer.step(now)) and step.changes:
+            self._resize(now, by_trunk(step.sizes))
 
     def see_links(self, now: datetime, down: frozenset[str]) -> None:
         """Failover waits for no measurement. The new plan comes when the sample has ended."""
@@ -74,6 +84,7 @@ class VirtualDaemon:
         now, inputs = measured.time, self._inputs
         if self._schedule:
             self._history.add(since, rates.keys, rates.mbps)
+        self._sizer.hear(rates, now)
         self._follow_links(now)
         actions = self.reactor.step(measured)
         self.decisions += [Decision(now, str(x.kind), x.rule, x.text) for x in actions]
@@ -104,18 +115,33 @@ class VirtualDaemon:
         actions = self.reactor.set_links_down(self._unusable)
         self.decisions += [Decision(now, str(x.kind), x.rule, x.text) for x in actions]
 
-    def _dimension(self, now: datetime, rule: str | None, what: str, old: Plan | None) -> None:
-        self._planned_without = self._unusable
-        self._plan: Plan = make_plan(
+    def _resize(self, now: datetime, asked: ByTrunk) -> None:
+        planned = self._run(now, self._plan, asked)
+        if planned.sizes != self._sizes or planned.resized.made:
+            self._adopt(planned, now)
+        self.resizes += len(planned.resized.made)
+        if entry := self._reporter.entry(planned.resized, "A plan"):
+            self.decisions.append(Decision(now, RESIZE, entry.rule, entry.text))
+
+    def _run(self, now: datetime, old: Plan | None, asked: ByTrunk) -> SizedPlan:
+        return make_sized_plan(
             self._inputs.network,
             self._demands,
             self._inputs.policy,
+            Sizes(self._sizes, asked),
             failed_links=self._unusable,
             in_force=old,
-            not_before=now,
+            now=now,
             notes=self._notes,
         )
+
+    def _adopt(self, planned: SizedPlan, now: datetime) -> None:
+        self._plan: Plan = planned.plan
+        self._sizes, self._planned_without = planned.sizes, self._unusable
         self._install(self._plan.configuration_at(now), now)
+
+    def _dimension(self, now: datetime, rule: str | None, what: str, old: Plan | None) -> None:
+        self._adopt(self._run(now, old, {}), now)
         summary = self.configuration.summary
         text = f"{what} has a highest utilization of {format_percent(summary.max_utilization)}."
         if summary.unplaced_mbps:
@@ -129,3 +155,6 @@ class VirtualDaemon:
         reactions = compile_reactions(self._bound_policy, network, configuration)
         self.reactor.install(network, configuration, reactions, now)
         self.configuration, self._hold_down_s = configuration, reactions.hold_down_s
+        if sizes_trunks(self._bound_policy):
+            sizing = sizing_of(self._bound_policy, network, configuration)
+            self._sizer.install(self._plan, configuration, sizing)

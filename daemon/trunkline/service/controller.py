@@ -23,10 +23,13 @@ from trunkline.service.interventions import Interventions
 from trunkline.service.journal import Journal
 from trunkline.service.laid_rates import Forecast
 from trunkline.service.link_state import LinkState
+from trunkline.service.on_demand.dispatch import Dispatch
+from trunkline.service.outcomes import RESIZE
 from trunkline.service.plan_copy import PlanCopy
 from trunkline.service.policy_listener import PolicyListener
 from trunkline.service.refusals import Refused, require_known
 from trunkline.service.runs import SCHEDULE, Runs
+from trunkline.service.sizing.resizing import Resizing
 from trunkline.service.steering.pilot import Pilot
 from trunkline.service.store.decisions import Decision, Kind
 from trunkline.service.triggers import Trigger
@@ -56,17 +59,25 @@ class Controller:
         self.config, self.journal, self._uptime = config, journal, uptime
         self.custody = Custody(journal, lambda: self.config)
         self.rules = EnforcedRules(journal)
+        resizing = Resizing(lambda: self._trigger(Trigger(RESIZE)))
         self.pilot = Pilot(
-            config.monitoring, journal, self.custody, self.rules, self._redimension, uptime
+            config.monitoring,
+            journal,
+            self.custody,
+            self.rules,
+            self._redimension,
+            resizing,
+            uptime,
         )
         self._links = LinkState(self.custody, journal.clock, lambda: self.policy, self._replan)
-        self._orders = DemandOrders(journal, self.custody, self._forecast)
+        self._orders = DemandOrders(journal, self.custody, self._forecast, resizing)
         self.runs = Runs(
             lambda: self.config, journal, self.custody, self.rules, self._orders, notes
         )
         self.desk = Desk(
             journal, self.custody, lambda: self.policy, lambda: self.runs.holds_bookings
         )
+        self.on_demand = Dispatch(journal, self.custody, self.desk, lambda: self.policy)
         self._replanning = Replanning(self.custody.view.bookings)
         self.interventions = Interventions(journal, self.custody)
         self.uploaded_demands = UploadedDemands(journal, lambda: self.runs.task(self.policy))
@@ -174,6 +185,7 @@ class Controller:
 
     def _follow_bookings(self) -> None:
         self.desk.follow()
+        self.on_demand.follow()
         view, now = self.custody.view, self.journal.clock()
         is_running = bool(self.runs.running or self.runs.triggers.pending)
         if self._replanning.is_due(view, now, self._uptime(), is_running=is_running):
@@ -181,6 +193,7 @@ class Controller:
 
     def _replan(self, user: str | None) -> None:
         self.desk.follow("link", user)
+        self.on_demand.follow()
         self._trigger(Trigger("link", user, wait_s=_WAIT_AFTER_REQUEST_S, outdates=True))
 
     def _network(self) -> Network:

@@ -1,4 +1,4 @@
-"""What the next run owes to the schedule and to Redimension. It stays owed until one succeeds."""
+"""What the next run owes to the schedule, Redimension and AutoSize, until one succeeds."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,6 +9,7 @@ from trunkline.model.rates import Rates
 from trunkline.service.custody import Custody
 from trunkline.service.journal import Journal
 from trunkline.service.laid_rates import Forecast, Overlays, pack, unpack
+from trunkline.service.sizing.resizing import Resizing
 from trunkline.service.store import files
 from trunkline.service.store.database import StorageError
 from trunkline.service.store.files import StoredFile
@@ -28,8 +29,13 @@ class Redimension(NamedTuple):
 
 class DemandOrders:
     def __init__(
-        self, journal: Journal, custody: Custody, forecast: Callable[[], Forecast | None]
+        self,
+        journal: Journal,
+        custody: Custody,
+        forecast: Callable[[], Forecast | None],
+        resizing: Resizing,
     ) -> None:
+        self.resizing = resizing
         self._journal, self._custody, self._forecast = journal, custody, forecast
         self.scheduled = False
         self.redimension: Redimension | None = None
@@ -53,7 +59,9 @@ class DemandOrders:
         measured = order.rates if order and is_recent else None
         return Overlays(self.in_use().earlier, self.scheduled, forecast, measured)
 
-    def settle(self, served: Overlays) -> None:
+    def settle(self, served: Overlays, *, resized: bool) -> None:
+        if resized:
+            self.resizing.asked = {}
         self.scheduled &= not served.afresh
         with self._custody.lock:
             order = self.redimension

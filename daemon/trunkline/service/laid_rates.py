@@ -74,18 +74,18 @@ class Overlays:
     measured: StoredFile | None = None
 
     def apply(self, network: Network, configured: Demands, policy: Policy) -> InUse:
-        back = "It is for the configured demands again." if self.earlier else ""
+        rates, facts = unpack(self.earlier) if self.earlier else ({}, {})
+        # An overlay may hold nothing but the sizes of AutoSize.
+        back = "It is for the configured demands again." if rates else ""
         plain = InUse(configured, "configured", back, {})
-        if not (self.earlier or self.forecast or self.measured):
+        if not (rates or self.forecast or self.measured):
             return plain
         calendar, _ = configure(network, configured, policy)
         over = hashlib.sha256(demands_csv_bytes(network, configured)).hexdigest()
         demands, source, remark = configured, plain.source, ""
-        if self.earlier and not self.afresh:
-            rates, facts = unpack(self.earlier)
-            if facts["over"] == over:
-                demands = laid_over(network, configured, calendar, rates)
-                source, remark = facts["source"], facts["remark"]
+        if rates and not self.afresh and facts["over"] == over:
+            demands = laid_over(network, configured, calendar, rates)
+            source, remark = facts["source"], facts["remark"]
         if self.forecast:
             buckets, percentile = self.forecast
             demands = forecast_from_history(network, configured, calendar, buckets, percentile)

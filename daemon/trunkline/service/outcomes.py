@@ -1,8 +1,9 @@
 """Turns the end of a run into a decision about the policy and the plan."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
+from trunkline.control.autosize.report import Reporter
 from trunkline.repository.feed import Rules
 from trunkline.service.custody import Custody
 from trunkline.service.enforced_rules import EnforcedRules, as_file
@@ -14,6 +15,8 @@ from trunkline.service.store.decisions import Decision, Kind
 from trunkline.service.store.plans import PlanRecord
 from trunkline.service.triggers import Batch
 from trunkline.service.workers import Worker
+
+RESIZE = "resize"
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Running:
     worker: Worker[Result]
     is_restart: bool
     overlays: Overlays
+    resizes: bool
 
 
 @dataclass(frozen=True)
@@ -34,9 +38,22 @@ class Outcomes:
     journal: Journal
     custody: Custody
     rules: EnforcedRules
+    _reporter: Reporter = field(default_factory=Reporter)
 
     def of_success(self, run: Running, result: Result) -> Decision | None:
         """None if an approval or a rollback has changed what the run started from."""
+        decision = self._about_the_plan(run, result)
+        if decision is None:
+            return None
+        # With no new plan, what it would change has been said before.
+        resized = result.resized if result.made else replace(result.resized, made=())
+        subject = f"Plan {decision.plan}" + (", which waits," * (decision.kind == Kind.WAITING))
+        if entry := self._reporter.entry(resized, subject):
+            text, rule = entry
+            self.journal.note(Decision(Kind.RESIZE, text, RESIZE, rule, plan=decision.plan))
+        return decision
+
+    def _about_the_plan(self, run: Running, result: Result) -> Decision | None:
         rules, batch, made = run.rules, run.batch, result.made
         if result.refusal and run.fallback:
             rules = run.fallback
@@ -84,7 +101,8 @@ class Outcomes:
                 return decision
         else:
             return None
-        self.journal.note(decision)
+        if batch.names != (RESIZE,):  # Or growth that finds no room would fill the log.
+            self.journal.note(decision)
         return decision
 
 

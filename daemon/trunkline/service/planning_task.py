@@ -3,6 +3,7 @@
 import hashlib
 import json
 import tempfile
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -12,6 +13,8 @@ from trunkline import __version__
 from trunkline.admission.account import Given
 from trunkline.admission.book import Book
 from trunkline.configurations import configure
+from trunkline.control.autosize.report import Resized
+from trunkline.control.autosize.sizes import ByTrunk, Sizes
 from trunkline.errors import InputError
 from trunkline.formats.inputs import read_inputs
 from trunkline.formats.plan_file import plan_chunks
@@ -19,7 +22,7 @@ from trunkline.model.booking import Booking
 from trunkline.model.demands import Demands
 from trunkline.model.network import Network
 from trunkline.model.plan import Plan
-from trunkline.planning import make_plan
+from trunkline.planning import make_sized_plan
 from trunkline.policy import Policy
 from trunkline.policy.compiler import for_network
 from trunkline.policy.consumers.admission import AdmissionRules
@@ -30,6 +33,7 @@ from trunkline.service.bookings.register import as_file, holding
 from trunkline.service.figures import figures_of
 from trunkline.service.input_files import read_whole
 from trunkline.service.laid_rates import Overlays
+from trunkline.service.sizing.stored import digest_of, sizes_in, with_sizes
 from trunkline.service.store.files import Role, StoredFile
 from trunkline.service.store.plans import DemandSource, Figures
 from trunkline.service.workers import Notes
@@ -61,6 +65,7 @@ class Result:
     """None if a known plan has this basis."""
     refusal: str | None
     """Why the new policy does not suit the network, so that the fallback was used."""
+    resized: Resized = field(default_factory=Resized)
 
 
 @dataclass(frozen=True)
@@ -78,6 +83,7 @@ class PlanningTask:
     overlays: Overlays = field(default_factory=Overlays)
     nodes_down: frozenset[str] = frozenset()
     bookings: tuple[Booking, ...] = ()
+    asked_sizes: ByTrunk = field(default_factory=dict)
 
     def __call__(self, notes: Notes) -> Result:
         inputs = self.read(notes)
@@ -126,6 +132,12 @@ class PlanningTask:
         given = Given(network, AdmissionRules(policy, network), self.now, down=down)
         return list(Book(given, self.bookings).bookings.values())
 
+    def sizes(self) -> Sizes:
+        newest, in_force = self.overlays.earlier, self.earlier_files.get("overlay")
+        kept = sizes_in(newest)
+        approved = kept if newest == in_force else sizes_in(in_force)
+        return Sizes(kept, self.asked_sizes, frozenset(kept.keys() - approved.keys()))
+
     def _plan(self, inputs: Inputs, policy: Policy, notes: Notes) -> Result:
         down = tuple(sorted(self.unusable(inputs.network)))
         used = self.overlays.apply(inputs.network, inputs.demands, policy)
@@ -140,26 +152,37 @@ class PlanningTask:
             used.files["used-demands"].digest if used.files else None,
             booked and booked.digest,
         ]
-        basis = hashlib.sha256(json.dumps(facts).encode()).hexdigest()
-        if basis in self.known_bases:
+        sizes = self.sizes()
+        if (basis := _basis(facts, sizes.wanted)) in self.known_bases:
             for_network(policy, inputs.network)  # Rules of other consumers may not suit it.
             return Result(basis, None, None)
-        plan = make_plan(
+        plan, kept, resized = make_sized_plan(
             inputs.network,
             used.demands,
             policy,
+            sizes,
             failed_links=down,
             in_force=self.in_force,
-            not_before=self.now,
+            now=self.now,
             bookings=bookings,
             notes=notes,
         )
+        if (basis := _basis(facts, kept)) in self.known_bases:
+            return Result(basis, None, None, resized)
         files = inputs.files | used.files
+        if kept:
+            files["overlay"] = with_sizes(files.get("overlay"), kept)
         if booked:
             files["bookings"] = booked
         files["plan"] = StoredFile.of("plan.json", plan_chunks(plan))
         figures = figures_of(plan, self.in_force, self.now)
-        return Result(basis, Made(plan, files, figures, down, used.source, used.remark), None)
+        made = Made(plan, files, figures, down, used.source, used.remark)
+        return Result(basis, made, None, resized)
+
+
+def _basis(facts: Sequence[object], sizes: ByTrunk) -> str:
+    sized = [digest_of(sizes)] if sizes else []
+    return hashlib.sha256(json.dumps([*facts, *sized]).encode()).hexdigest()
 
 
 def _parse(sources: Sources, upload: StoredFile | None, notes: Notes) -> tuple[Network, Demands]:

@@ -26,7 +26,7 @@ from trunkline.service.workers import Notes, Worker, WorkerFailed
 LONGEST_RUN_S = 3600.0
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 5.0, 300.0
 _RETRY, SCHEDULE = "retry", "schedule"
-_INPUTS = ("network", "demands")
+_INPUTS = ("network", "demands", "overlay")
 
 
 @dataclass(frozen=True)
@@ -135,13 +135,16 @@ class Runs:
         except StorageError as error:
             self._give_up(batch, error, uptime_s)
             return
+        asked = self._orders.resizing.asked
         older, overlays = fallback.policy if fallback else None, self._orders.owed()
-        task = replace(task, fallback=older, known_bases=known, overlays=overlays)
+        task = replace(
+            task, fallback=older, known_bases=known, overlays=overlays, asked_sizes=asked
+        )
         self._earlier_notes, self._notes = self._notes, set()
         worker = Worker(task, LONGEST_RUN_S, self._note)
         base, restart = view.standing.plan, self.running is not None
         self.running = Running(
-            batch, task.now, uptime_s, base, rules, fallback, worker, restart, overlays
+            batch, task.now, uptime_s, base, rules, fallback, worker, restart, overlays, bool(asked)
         )
 
     def _note(self, text: str) -> None:
@@ -163,7 +166,7 @@ class Runs:
         else:
             self._retry_s, self._retry_at_s, self.lacks_storage = _FIRST_RETRY_S, math.inf, False
             if decision:
-                self._orders.settle(run.overlays)
+                self._orders.settle(run.overlays, resized=run.resizes)
             self._journal.clear_alarm(Trouble.RUN, "Dimensioning works again.")
         finally:
             self.running = None

@@ -21,7 +21,7 @@ Decrease Exponent by 1|SetupLSP 4-9-7-6 2.5 Gbps|SetupLSP nyc-1 -> "New York" 1M
 Avoid Node min|Avoid Srlg duct-7|Overprovision 20%|Allocate min 10% max 10%|Allocate max 2 G
 Protect Node|Dimension every Sunday at 20:00|Dimension every 6 h|Period day Mon-Fri 08:00-18:00
 Drain Link A->B#2|Rebalance|Redimension|Alert "{0} a \\"hot\\"  link "|UseLSP gold|Alert ""
-AutoSize every 30 min|Set Unheard of|Set Exponent -1"""
+AutoSize every 30 min|Set MinResize 5 %|Set MaxSize 2 G|Set Unheard of|Set Exponent -1"""
 COMPARISONS = """OA=EF|class=af1|Ingress="New York"|Ingress in {A, a, A, "A", " A"}|Egress in {s}
 Link=A->B|Link in {A-B, "x" - y}|Source=192.0.2.0/24|linkLoad > 85% for 10 min|Ingress=then
 maxLinkLoad <= 80 %|Ingress="{1}é"|unheard >= -3"""

@@ -11,6 +11,7 @@ from trunkline.policy.analysis.findings import Conflict
 from trunkline.policy.analysis.periods import period_conflicts
 from trunkline.policy.analysis.prefixes import with_disjoint_prefixes
 from trunkline.policy.analysis.routes import NetworkRoutes, WrittenRoutes
+from trunkline.policy.analysis.sizes import size_conflicts
 from trunkline.policy.analysis.values import value_conflicts
 from trunkline.policy.diagnostics import Diagnostic, PolicyError
 from trunkline.policy.limits import MAX_ERRORS
@@ -65,4 +66,5 @@ def _of_settings(
 ) -> Iterator[Conflict]:
     for level in by_priority(claims).values():
         yield from value_conflicts(level, budget)
+        yield from size_conflicts(level, budget)
         yield from allocations.conflicts(level)

@@ -22,6 +22,7 @@ from trunkline.policy.analysis.regions import (
     shared_cell,
 )
 from trunkline.policy.analysis.routes import routes_for
+from trunkline.policy.analysis.sizes import unused_sizing
 from trunkline.policy.diagnostics import Code, Diagnostic, PolicyError, Severity
 from trunkline.policy.printer import name_text
 from trunkline.policy.rules import Assignment, Effect, LspSetup, Rule
@@ -33,7 +34,11 @@ def dead_rules(rules: Sequence[Rule], network: Network | None) -> Iterator[Diagn
         rules = with_disjoint_prefixes(rules, budget)
         yield from _never_firing(rules, network)
         yield from (_never_wins(*found) for found in covered_periods(rules, budget))
-        values = (claim for claim in claims_of(rules, Assignment) if not claim.effect.relative)
+        values = [claim for claim in claims_of(rules, Assignment) if not claim.effect.relative]
+        for claim in unused_sizing(values, budget):
+            message = f"{_title(claim)} has no effect: AutoSize holds for none of its trunks"
+            advice = "add an action such as AutoSize every 30min, or remove it"
+            yield _warning(Code.NEVER_FIRES, claim.rule, message, advice)
         for rivals in by_setting(claim for claim in values if claim.region).values():
             yield from _never_winning(rivals, budget)
     except PolicyError as limit:

@@ -17,6 +17,7 @@ from trunkline.policy.consumers.precedence import claims_by_setting, strength
 from trunkline.policy.consumers.protections import protections
 from trunkline.policy.consumers.queues import rebalanced_queues
 from trunkline.policy.consumers.result_rules import result_rules
+from trunkline.policy.consumers.sizing import SizingRules
 from trunkline.policy.consumers.trunk_index import TrunkIndex
 from trunkline.policy.links import NetworkLinks
 from trunkline.policy.rules import ALLOCATE_MIN, Assignment, Policy, Rule
@@ -53,7 +54,8 @@ def compile_directives(policy: Policy, network: Network, trunks: Trunks, period:
     target = trunks.bandwidth_mbps * (1 + overprovision)
     avoids = avoidances(by_priority, network, index, ledger)
     class_min, class_max = class_limits(claims, network, index, ledger)
-    return Directives(
+    sizing = SizingRules(claims, index, ledger)
+    directives = Directives(
         settings.run_settings(claims, ledger),
         cost_weight=per_trunk("CostWeight", 1).value,
         max_paths=per_trunk("MaxPaths", DEFAULT_MAX_PATHS).value.astype(np.int64),
@@ -72,6 +74,7 @@ def compile_directives(policy: Policy, network: Network, trunks: Trunks, period:
         outcomes=ledger.outcomes(),
         rebalanced=rebalanced_queues(policy, network, trunks.classes, period),
     )
+    return sizing.added_to(directives)
 
 
 def allocate_limits(

@@ -50,7 +50,7 @@ def run_settings(claims: Claims, ledger: Ledger) -> Settings:
 def per_trunk(claims: Sequence[Claim], default: float, index: TrunkIndex, ledger: Ledger) -> Ruled:
     if not claims:
         return Ruled.by_no_rule(np.full(index.count, default, np.float64))
-    winners = _winners(claims, index, ledger)
+    winners = trunk_winners(claims, index, ledger)
     values = np.array([*(claim.assignment.value for claim in claims), default], np.float64)
     return Ruled(values[winners], ledger.numbers(claims)[winners])
 
@@ -63,7 +63,7 @@ def hop_estimates(
             return None
         return HopEstimate(claims[number].rule.name, value if isinstance(value, float) else None)
 
-    used, choice = in_use(_winners(claims, index, ledger))
+    used, choice = in_use(trunk_winners(claims, index, ledger))
     return Chosen(tuple(map(estimate, used)), choice)
 
 
@@ -74,7 +74,7 @@ def in_use(winners: Ints) -> tuple[list[int], Ints]:
     return (np.flatnonzero(won) + NOBODY).tolist(), (np.cumsum(won) - 1)[winners - NOBODY]
 
 
-def _winners(claims: Sequence[Claim], index: TrunkIndex, ledger: Ledger) -> Ints:
+def trunk_winners(claims: Sequence[Claim], index: TrunkIndex, ledger: Ledger) -> Ints:
     winners, standings = decide(claims, index)
     for claim, standing in zip(claims, standings, strict=True):
         ledger.record_standing(claim, standing, "trunk", index.unknown_names(claim.rule.scope))

@@ -18,6 +18,7 @@ from trunkline.service.custody import Custody
 from trunkline.service.demand_orders import Redimension
 from trunkline.service.enforced_rules import EnforcedRules
 from trunkline.service.journal import Journal, Trouble
+from trunkline.service.sizing.resizing import Resizing
 from trunkline.service.steering.helm import Helm
 from trunkline.service.steering.live import Live
 from trunkline.service.steering.rulebook import Rulebook, bound_policy
@@ -43,9 +44,11 @@ class Pilot:
         custody: Custody,
         rules: EnforcedRules,
         order: Callable[[Redimension], None],
+        resizing: Resizing,
         uptime: Callable[[], float],
     ) -> None:
         self._journal, self._custody, self._uptime = journal, custody, uptime
+        self._resizing = resizing
         self.monitor = Monitor(settings, journal.clock)
         self.helm, self.history = Helm(journal, custody, order), TrafficHistory(journal)
         self._rulebook = Rulebook(journal, rules, custody.view.standing.paused)
@@ -82,6 +85,7 @@ class Pilot:
             self._sources.check(self.monitor, self._journal.clock())
             if self._follow(view := self._custody.view):
                 self._react(view)
+                self._resizing.step(self._custody, self._journal.clock())
 
     @contextmanager
     def stepping(self) -> Iterator[None]:
@@ -143,6 +147,8 @@ class Pilot:
                 routing = live.routing if live and is_live else Routing.planned(configuration)
                 self.monitor.follow(network, configuration, routing, self._journal.clock())
                 self._followed = self.monitor, configuration
+        if is_due:
+            self._resizing.follow(kept, rules, self._journal.clock())
         return is_due
 
     def _react(self, view: View) -> None:
@@ -157,7 +163,7 @@ class Pilot:
             self._has_said_so = True
             text = "The policy reacts to load, but no measurement has arrived yet."
             self._journal.note(Decision(Kind.MONITORING, text))
-        self.history.take(self.monitor, now)
+        self._resizing.sizer.hear(self.history.take(self.monitor, now), now)
         # Readings that have only gone stale are no reason to act.
         may_act = is_urgent or (last is not None and last[0].arrivals != pulse.arrivals)
         if self.helm.react(self.monitor, view, may_act=may_act):

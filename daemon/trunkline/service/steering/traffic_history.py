@@ -8,6 +8,7 @@ import numpy as np
 from trunkline.model.arrays import Floats
 from trunkline.model.history import SPAN_S, Bucket, History
 from trunkline.model.measurements import TrunkKey
+from trunkline.model.rates import Rates
 from trunkline.model.wording import counted
 from trunkline.monitoring.monitor import Monitor
 from trunkline.service.journal import Journal
@@ -38,14 +39,17 @@ class TrafficHistory:
         """For any thread. The history itself forgets only as new samples come."""
         return tuple(one for one in self._buckets if one.start_s >= now.timestamp() - SPAN_S)
 
-    def take(self, monitor: Monitor, now: datetime) -> None:
-        """Adds the readings that have come since the last call."""
+    def take(self, monitor: Monitor, now: datetime) -> Rates:
+        """Adds the readings that have come since the last call, and returns them."""
         (rates, ends), (keys, taken) = monitor.trunk_rates(now), self._taken
         self._taken = rates.keys, ends
         mbps = np.where(ends == taken, np.nan, rates.mbps) if keys == rates.keys else rates.mbps
-        if np.isnan(mbps).all():
-            return
-        closed = self._history.add(now, rates.keys, mbps)
+        if not np.isnan(mbps).all():
+            self._add(now, rates.keys, mbps)
+        return Rates(rates.keys, mbps)
+
+    def _add(self, now: datetime, keys: tuple[TrunkKey, ...], mbps: Floats) -> None:
+        closed = self._history.add(now, keys, mbps)
         self._buckets = self._history.buckets()
         if closed:
             first_s = self._buckets[0].start_s
