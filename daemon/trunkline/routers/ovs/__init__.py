@@ -1,0 +1,1 @@
+"""Open vSwitch as a label switching router, through ovs-ofctl and tc."""
