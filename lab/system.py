@@ -1,0 +1,79 @@
+"""What the lab needs of the machine: root, a few programs, and sockets inside namespaces."""
+
+import ctypes
+import os
+import shutil
+import socket
+import subprocess
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import TypeVar
+
+PATH = os.pathsep.join([*os.get_exec_path(), "/usr/sbin", "/sbin"])
+PACKAGES = {"iproute2": "ip", "ethtool": "ethtool", "openvswitch-switch": "ovs-vswitchd"}
+NAMESPACES = Path("/run/netns")
+_CLONE_NEWNET = 0x40000000
+_SO_RCVBUFFORCE = 33
+
+T = TypeVar("T")
+
+
+class LabError(Exception):
+    """The text is for people."""
+
+
+def obstacle() -> str | None:
+    """Why no lab can run here."""
+    missing = [name for name, program in PACKAGES.items() if not shutil.which(program, path=PATH)]
+    if os.geteuid() != 0:
+        return "the lab needs root, to create network namespaces"
+    if missing:
+        return f"the lab needs: apt-get install --no-install-recommends {' '.join(missing)}"
+    if not Path("/dev/net/tun").exists():
+        return "the lab needs /dev/net/tun, for Open vSwitch's userspace datapath"
+    return None
+
+
+def run(*command: str, stdin: str = "", env: Mapping[str, str] | None = None) -> str:
+    try:
+        done = subprocess.run(
+            command,
+            input=stdin,
+            capture_output=True,
+            text=True,
+            timeout=60,
+            env={**os.environ, "PATH": PATH, **(env or {})},
+        )
+    except subprocess.TimeoutExpired:
+        raise LabError(f"`{' '.join(command)}` did not end") from None
+    if done.returncode:
+        raise LabError(f"`{' '.join(command)}` failed: {done.stderr.strip()}")
+    return done.stdout
+
+
+def wait_for(condition: Callable[[], T | None], what: str, seconds: float = 60) -> T:
+    """The first true value of the condition."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        if time.monotonic() > deadline:
+            raise LabError(f"waited {seconds:g} s in vain for {what}")
+        time.sleep(0.05)
+    return value
+
+
+def socket_in(namespace: str, family: int, kind: int, protocol: int = 0) -> socket.socket:
+    """A socket stays in the namespace where it was made, so only a passing thread enters it."""
+
+    def create() -> socket.socket:
+        with (NAMESPACES / namespace).open() as handle:
+            if ctypes.CDLL(None, use_errno=True).setns(handle.fileno(), _CLONE_NEWNET):
+                raise LabError(f"cannot enter {namespace}: {os.strerror(ctypes.get_errno())}")
+        return socket.socket(family, kind, protocol)
+
+    with ThreadPoolExecutor(1) as thread:
+        made = thread.submit(create).result()
+    # A reader that is kept waiting for the processor must not count that as loss.
+    made.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, 32 << 20)
+    return made
