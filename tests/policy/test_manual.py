@@ -30,7 +30,7 @@ def test_each_rule_of_an_example_acts_on_the_example_site(example: str, tmp_path
 
 @pytest.mark.parametrize("word", [*TERMS, *SETTINGS, *VERBS])
 def test_every_word_of_the_language_is_shown(word: str) -> None:
-    pages = [bundled(f"docs/{name}.md") for name in ("policy", "autosize", "on-demand")]
+    pages = [bundled(f"docs/{name}.md") for name in ("policy", "autosize", "on-demand", "overlay")]
     assert any(re.search(rf"\b{word}\b", page.read_text(encoding="utf-8")) for page in pages)
 
 

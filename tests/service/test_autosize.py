@@ -53,6 +53,18 @@ def test_a_size_follows_the_traffic_outlasts_other_runs_and_ends_with_its_rule(s
     assert site.carried == 70 and "overlay" not in site.custody.view.current.files
 
 
+def test_a_size_outlasts_a_redimension_and_the_measured_demand_outlasts_a_resize(start):
+    site = start(QUICK + "If linkLoad > 90% then Redimension")
+    measure(site, 40, 40, 40)
+    hot = [{"link": "A->B", "rate_mbps": 99}]
+    site.push(links=hot, trunks=[{"from": "A", "to": "B", "rate_mbps": 120}])
+    site.next_run()
+    trunks = site.custody.view.configuration.trunks
+    assert (trunks.bandwidth_mbps.tolist(), site.carried) == ([120], near(40))
+    measure(site, 60, 60)
+    assert (site.custody.view.current.record.demands, site.carried) == ("measured", near(60))
+
+
 def test_growth_without_room_is_told_once_and_tried_again(start):
     site = start(QUICK)
     measure(site, 250, 250, 250)
@@ -101,6 +113,7 @@ def test_a_real_daemon_resizes_for_pushed_rates_and_leaves_a_booking_its_room(tm
         daemon.wait_for(lambda: said_after_pushing(60, "resizes 1 trunk"))
         assert (trunk()["demand_mbps"], trunk()["target_mbps"]) == (10, near(60))
         assert daemon.post("what-if", {})["figures"]["lsps_resized"] == 0
+        assert daemon.post("what-if", {"scale": 5})["figures"]["unplaced_mbps"] > 98
 
         daemon.post(
             "bookings", {"name": "show", "from": "A", "to": "B", "profile": "00:00-24:00 50M"}
