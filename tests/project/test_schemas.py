@@ -146,12 +146,14 @@ def plans(tmp_path_factory):
         done = trunkline("plan", "network.yaml", "-p", "site.policy", "-o", "plan.json", cwd=folder)
         assert done.returncode == 3, done.stderr
         made.append(json.loads((folder / "plan.json").read_text()))
-    request = request_from_json({"name": "x", "from": "A", "to": "B", "profile": "8:00-9:00 1M"})
+    fields = {"name": "x", "from": "A", "to": "B", "profile": "8:00-9:00 1M", "protect": "link"}
+    fields |= {"first_date": "2027-01-01", "last_date": "2027-12-31", "max_delay_ms": 20}
+    request = request_from_json(fields)
     booked = make_plan(
         *read_inputs(folder / "network.yaml", None),
         Policy(),
         not_before=datetime(2027, 1, 4, tzinfo=UTC),
-        bookings=[Booking(request, ("A->B",))],
+        bookings=[Booking(request, ("A->B",), ("B->A",)), Booking(request, ("A->B",), reason="y")],
     )
     return [*made, json.loads(b"".join(plan_chunks(booked)))]
 

@@ -135,6 +135,15 @@ class Account:
         spare.pop(NO_RULE, None)
         return rules[max(spare, key=spare.__getitem__)] if spare else None
 
+    def caps(self, rule: str | None, request: Request) -> bool:
+        """Whether the rule sets a maximum for the request's class."""
+        limits = self.limits_for(request)
+        row = limits.classes.index(request.traffic_class)
+        return any(
+            rule in rules and (most.rule[row] == rules.index(rule)).any()
+            for _, most, rules in limits.shares
+        )
+
     def limits_for(self, request: Request) -> "_Limits":
         names = self.given.rules.classes.union(self._planned, self.booked, [request.traffic_class])
         if names not in self._limits:

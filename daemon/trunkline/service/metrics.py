@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 
 import numpy as np
@@ -13,7 +13,7 @@ from prometheus_client import (
     ProcessCollector,
     generate_latest,
 )
-from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.metrics import disable_created_metrics
 from prometheus_client.registry import Collector
 
@@ -75,9 +75,13 @@ class Metrics(Collector):
         counts = view.bookings.counts(now)
         by_state = {str(state): float(counts[state]) for state in State}
         yield _labelled("bookings", "Bookings in each state.", "state", by_state)
-        refused = Metric("trunkline_booking_refusals", "Requests that did not fit.", "counter")
-        refused.add_sample("trunkline_booking_refusals_total", {}, self._controller.desk.refusals)
-        yield refused
+        desk, dispatch, state = self._controller.desk, self._controller.on_demand, view.on_demand
+        yield _counter("booking_refusals", "Requests that did not fit.", desk.refusals)
+        calls = state.call_counts(view.bookings.by_name)
+        yield _labelled("requests", "On-demand requests in each state.", "state", calls)
+        yield _counter("request_refusals", "On-demand ones that did not fit.", dispatch.refusals)
+        yield _labelled("lightpaths", "Those in each state.", "state", state.lightpath_counts())
+        yield _counter("setup_fallbacks", "From Optimal to One-Step.", dispatch.adviser.fallbacks)
         if view.current:
             yield _time(
                 "plan_made", "When the plan in force was made.", view.current.record.made_at
@@ -100,9 +104,7 @@ class Metrics(Collector):
         yield _time("next_run", "When the next run is scheduled.", controller.schedule.next.time)
         if last := controller.runs.last:
             yield _time("last_run", "When the last run ended.", last.ended_at)
-        lost = Metric("trunkline_webhook_lost", "Alerts that were given up.", "counter")
-        lost.add_sample("trunkline_webhook_lost_total", {}, self._webhook.lost)
-        yield lost
+        yield _counter("webhook_lost", "Alerts that were given up.", self._webhook.lost)
 
     def _count(self, report: Report) -> None:
         self._runs.labels(report.decision.kind).inc()
@@ -138,11 +140,15 @@ def _gauge(name: str, meaning: str, value: float) -> Metric:
     return GaugeMetricFamily(f"trunkline_{name}", meaning, float(value))
 
 
+def _counter(name: str, meaning: str, value: int) -> Metric:
+    return CounterMetricFamily(f"trunkline_{name}", meaning, value)
+
+
 def _time(name: str, meaning: str, instant: datetime) -> Metric:
     return _gauge(f"{name}_timestamp_seconds", meaning, instant.timestamp())
 
 
-def _labelled(name: str, meaning: str, label: str, values: dict[str, float]) -> Metric:
+def _labelled(name: str, meaning: str, label: str, values: Mapping[str, float]) -> Metric:
     family = GaugeMetricFamily(f"trunkline_{name}", meaning, labels=[label])
     for text, value in values.items():
         family.add_metric([text], value)

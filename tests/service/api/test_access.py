@@ -16,6 +16,7 @@ MIB = 2**20
 # The site has no such booking, no history and no earlier plan.
 WITHOUT_A_SUBJECT = {
     "/api/v1/bookings/{name}": 404,
+    "/api/v1/requests/{name}": 404,
     "/api/v1/forecast": 409,
     "/api/v1/difference": 409,
 }
@@ -51,7 +52,7 @@ def test_every_route_checks_the_token_before_reading_a_body(europe, operations):
     assert len(guarded) > 20
     latest = europe.get("decisions?limit=1")
     for method, template, _ in guarded:
-        path = template.format(number=1, role="plan", name="walker")
+        path = template.format(number=1, role="plan", name="walker", id=1)
         for token in None, "wrong", europe.token[:-1], "\xe9":
             assert answer_before_body(europe, method, path, token) == (401, "unauthorized"), path
         if method != "GET" or "tokens" in path:

@@ -28,7 +28,6 @@ def test_it_is_capacity_once_confirmed_and_until_its_traffic_has_left(net):
     net.site.restart()
     net.wait(seconds=1)
     assert net.site.log("lightpath")[-1].text.endswith("waits for the optical layer's setup.")
-    net.site.step_until(lambda: net.dispatch.setup.strategy)
     assert net.answer(1).decisions and not net.answer(1).decisions
     assert net.lsps == [(70, (1,))] and not net.load
     assert not net.ask("big", 120).refusal
@@ -85,6 +84,16 @@ def test_traffic_leaves_a_lightpath_whose_fibre_or_layer_is_gone(net):
     net.lay(RING)
     assert net.phases == ["releasing"] * 2 and net.load == dict.fromkeys(LONG, 70)
     assert "Request y is broken" in net.site.journal.alarms["booking"].text
+
+
+def test_no_lightpath_gets_round_a_rule(ring):
+    more = "Rule cap: If OA=EF then Allocate max 20%\nIf OA=AF11 then Protect Link\n"
+    more += "Rule share: If OA=AF41 then Allocate min 10%\n"
+    net = ring(rules("Threshold", more), OPTICAL)
+    assert net.ask("x", 30, flow=("A", "C", "EF")).refusal.rule == "cap"
+    assert "no single path" in net.ask("y", 150, flow=("A", "C", "AF11")).refusal.reason
+    assert not net.phases
+    assert net.ask("z", 95).refusal.rule == "share" and net.phases == ["requested"]
 
 
 def stored(view):

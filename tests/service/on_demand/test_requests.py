@@ -82,10 +82,10 @@ def test_policy_binds_requests_and_a_failure_keeps_as_many_as_fit(ring):
     assert net.ask("voice", 21, flow=("A", "C", "EF")).refusal.rule == "cap"
     net.ask("x", 40)
     net.ask("y", 40)
-    assert "cannot have 140 Mbit/s" in net.ask("z", 60).decisions[1].text
-    assert net.load == dict.fromkeys(SHORT, 80) | dict.fromkeys(LONG, 60)
+    assert "cannot have 130 Mbit/s" in net.ask("z", 50).decisions[1].text
+    assert net.load == dict.fromkeys(SHORT, 80) | dict.fromkeys(LONG, 50)
     net.mark("B->C", up=False)
-    assert net.load == dict.fromkeys(LONG, 100)
+    assert net.load == dict.fromkeys(LONG, 90)
     assert "Request y is broken" in net.site.journal.alarms[Trouble.BOOKING].text
     net.release("z")
     assert net.load == dict.fromkeys(LONG, 80) and Trouble.BOOKING not in net.site.journal.alarms

@@ -45,6 +45,8 @@ def _facts(status: _Json) -> Iterator[tuple[str, str]]:
     if plan and plan["demands"] != "configured":
         yield "Planned for", f"the {plan['demands']} demand"
     yield from _monitoring(status["monitoring"])
+    if on_demand := status.get("on_demand"):  # An older daemon has none.
+        yield from _on_demand(on_demand)
     if last := status["last_run"]:
         took = f"{last['decision']['kind']} after {last['duration_s']:.1f} s"
         yield "Last run", f"{local_time(last['ended_at'])}, {took} ({last['decision']['trigger']})"
@@ -69,6 +71,17 @@ def _monitoring(figures: _Json) -> Iterator[tuple[str, str]]:
         yield "Sources", ", ".join(f"{count:,} {state}" for state, count in sources.items())
     if actions := [counted(count, kind) for kind, count in figures["actions"].items() if count]:
         yield "Reactions", f"{', '.join(actions)} since the start"
+
+
+def _on_demand(figures: _Json) -> Iterator[tuple[str, str]]:
+    strategy, held = figures["strategy"], sum(figures["requests"].values())
+    if strategy or held:
+        parts = [counted(held, "request"), strategy and f"strategy {strategy.title()}"]
+        if fallbacks := figures["fallbacks"]:
+            parts.append(f"{counted(fallbacks, 'fallback')} to One-Step")
+        yield "On demand", ", ".join(filter(None, parts))
+    if lightpaths := [f"{count:,} {x}" for x, count in figures["lightpaths"].items() if count]:
+        yield "Lightpaths", ", ".join(lightpaths)
 
 
 def _figures(figures: _Json) -> str:
@@ -103,6 +116,10 @@ def _concerns(status: _Json) -> Iterator[str]:
         full = format_percent(measured["max_utilization"])
         yield f"{measured['busiest_link']} is measured at {full}."
     yield from _outages(status)
+    lightpaths = status.get("on_demand", {}).get("lightpaths", {})
+    if open_ := lightpaths.get("requested", 0) + lightpaths.get("releasing", 0):
+        what = counted(open_, "lightpath")
+        yield f"The optical layer has not answered for {what}: `trunkline lightpath list`."
     for alarm in status["alarms"]:
         yield f"Since {local_time(alarm['since'])}: {alarm['text']}"
 

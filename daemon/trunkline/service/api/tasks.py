@@ -11,7 +11,7 @@ from trunkline.formats.inputs import read_network
 from trunkline.formats.plan_reader import parse_plan
 from trunkline.model.difference import compare_plans
 from trunkline.model.plan import Plan
-from trunkline.planning import make_plan
+from trunkline.planning import make_sized_plan
 from trunkline.policy import parse_policy
 from trunkline.policy.analysis.review import review_policy
 from trunkline.service.bookings.news import title
@@ -74,16 +74,17 @@ class Supposing:
             for one in bookings
             if state_of(one, run.now) is State.BROKEN
         )
-        plan = make_plan(
+        plan = make_sized_plan(
             inputs.network,
             replace(demands, rows=scaled),
             policy,
+            replace(run.sizes(), scale=self.scale),
             failed_links=sorted(down),
             in_force=self.in_force,
-            not_before=run.now,
+            now=run.now,
             bookings=holding(bookings, run.now),
             notes=said.append,
-        )
+        ).plan
         difference = compare_plans(self.in_force, plan)
         answer = {
             "plan": self.number,

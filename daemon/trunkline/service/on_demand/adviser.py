@@ -85,7 +85,9 @@ def _advice(question: Question, decision: Decision) -> Advice:
         facts.append("expected cost {:.6g} as it is and {:.6g} resized".format(*decision.expected))
     elif terms.strategy is not Strategy.OPTIMAL and hops > 1:
         facts += (f"{what} threshold {_level(x)}" for what, x in _thresholds(terms, route).items())
-    facts.append(f"{rates.arrival:g} arrivals/s, mean duration {1 / rates.departure:,.4g} s")
+    facts.append(
+        f"one arrives every {1 / rates.arrival:,.9g} s and stays {1 / rates.departure:,.9g} s"
+    )
     return Advice(decision, f"{terms.strategy.title()}: {'; '.join(facts)}.")
 
 

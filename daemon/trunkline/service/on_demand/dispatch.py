@@ -28,7 +28,7 @@ from trunkline.service.view import View
 
 _Result = TypeVar("_Result")
 _LONGEST_SOLVE_S = 5.0
-_ENDS_PER_STEP = 16
+_ENDS_PER_STEP = 8
 _AFTER_TROUBLE = timedelta(seconds=30)
 
 

@@ -35,10 +35,12 @@ class Events:
         """`alone` is what admission says to the request by itself."""
         draft, flow = self.draft, call.flow
         history = draft.histories.get(flow.lsp, History()).arrived(call.admitted_at, call.mbps)
-        pair, is_blocked = draft.pair(flow), isinstance(alone, Refusal)
+        pair, account = draft.pair(flow), draft.book.account
+        # A class at its maximum is no shortage, so it calls for no lightpath.
+        is_blocked = isinstance(alone, Refusal) and not account.caps(alone.rule, alone.request)
         advice = self._ask(call, history, Event.ARRIVAL, is_blocked=is_blocked)
         traffic, size = pair.after(Event.ARRIVAL, call.mbps).traffic_mbps, advice.decision.lsp_mbps
-        lacks_room = is_blocked and not pair.fits(call.mbps)
+        lacks_room = isinstance(alone, Refusal) and not pair.fits(call.mbps)
         if lacks_room and draft.lightpaths_hold(flow, traffic):
             size = traffic
         draft.calls[call.name] = call

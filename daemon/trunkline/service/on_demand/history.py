@@ -37,7 +37,7 @@ class History:
 
 def _rate(times_s: tuple[float, ...]) -> float:
     padded = times_s + (_ASSUMED_S,) * (_FEWEST - len(times_s))
-    return _rounded(1 / max(fmean(padded), _SHORTEST_S))
+    return 1 / _rounded(max(fmean(padded), _SHORTEST_S))
 
 
 def _rounded(value: float) -> float:

@@ -1,4 +1,4 @@
-"""The requests, lightpaths and history at one moment. What they hold of links is in the Register."""
+"""The requests, lightpaths and history at one moment. The Register has their share of links."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -50,11 +50,11 @@ class Call:
     duration_s: float | None
     admitted_at: datetime = field(compare=False)
 
-    @property
+    @cached_property
     def ends_at(self) -> datetime | None:
         return self.admitted_at + timedelta(seconds=self.duration_s) if self.duration_s else None
 
-    @property
+    @cached_property
     def key(self) -> str:
         """The Register has it while the request goes hop by hop."""
         return Purpose.HOP_BY_HOP.key(self.name)

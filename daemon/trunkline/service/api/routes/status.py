@@ -62,6 +62,13 @@ class Monitoring(Shape):
     actions: dict[str, int] = Field(description="By kind, since the daemon started.")
 
 
+class OnDemand(Shape):
+    strategy: str | None = Field(description="Null unless a rule sets LspSetup.")
+    requests: dict[str, int] = Field(description="How many are in each state.")
+    lightpaths: dict[str, int] = Field(description="How many are requested, up and releasing.")
+    fallbacks: int = Field(description="From Optimal to One-Step, since the daemon started.")
+
+
 class Status(Shape):
     version: str
     time: datetime
@@ -79,6 +86,7 @@ class Status(Shape):
     nodes_down: list[str]
     links_held_down: list[HeldLink] = Field(description="Repaired, and not yet in use again.")
     monitoring: Monitoring
+    on_demand: OnDemand
     demands_uploaded: bool
     running: RunUnderWay | None
     last_run: LastRun | None
@@ -117,6 +125,12 @@ async def get_status(daemon: Daemon) -> Status:
             for link, end in standing.links_held_down.items()
         ],
         monitoring=Monitoring.model_validate(vars(overview) | {"sources": sources}),
+        on_demand=OnDemand(
+            strategy=controller.on_demand.setup.strategy,
+            requests=view.on_demand.call_counts(view.bookings.by_name),
+            lightpaths=view.on_demand.lightpath_counts(),
+            fallbacks=controller.on_demand.adviser.fallbacks,
+        ),
         demands_uploaded=controller.uploaded_demands.in_use,
         running=RunUnderWay(
             started_at=run.started_at, triggers=list(run.batch.names), user=run.batch.user
