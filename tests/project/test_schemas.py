@@ -17,7 +17,7 @@ from trunkline.errors import InputError
 from trunkline.formats.booking_json import request_from_json
 from trunkline.formats.demand_table import DEMAND_FIELDS
 from trunkline.formats.inputs import read_inputs
-from trunkline.formats.link_table import LINK_FIELDS
+from trunkline.formats.link_table import LINK_KEYS
 from trunkline.formats.native import _SECTIONS
 from trunkline.formats.node_table import NODE_FIELDS
 from trunkline.formats.plan_file import plan_chunks
@@ -107,7 +107,7 @@ def test_the_config_schema_judges_as_the_reader_does(tmp_path, text, valid):
 def test_the_network_schema_has_the_readers_keys():
     network = schema("network")
     assert list(network["properties"]) == _SECTIONS.keys
-    for name, known in {"node": NODE_FIELDS, "link": LINK_FIELDS, "demand": DEMAND_FIELDS}.items():
+    for name, known in {"node": NODE_FIELDS, "link": LINK_KEYS, "demand": DEMAND_FIELDS}.items():
         part = network["$defs"][name]
         assert list(part["properties"]) == known.keys
         assert part["required"] == [field.key for field in known.fields if field.required]

@@ -8,18 +8,16 @@ from trunkline.formats.columns import Column, Table
 from trunkline.formats.contents import Contents
 from trunkline.formats.document import Item, list_of, mapping_of, text_of
 from trunkline.formats.fields import Field, Vocabulary
-from trunkline.formats.link_table import LINK_FIELDS, network_from
+from trunkline.formats.link_table import LINK_KEYS, network_from
 from trunkline.formats.names import NodeFinder, parse_name, unique_names
 from trunkline.formats.node_table import NODE_FIELDS, nodes_from, refuse_repeats
 from trunkline.formats.source import Source, some_of
-from trunkline.model.network import Node
+from trunkline.model.network import LAN_METRIC, Node
 from trunkline.model.units import parse_number, quoted
 
 _VERTEX_FIELDS = Vocabulary(*NODE_FIELDS.fields, Field("vertex-id"))
 _SID_IS_LABEL = 0x08
 """The V flag of a prefix SID, at the same place in IS-IS and OSPF."""
-_LAN_METRIC = "0.001"
-"""Leaving a LAN costs nothing in the IGP, but the model's metrics are above zero."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +68,7 @@ def read_te_database(source: Source, root: Item, default_capacity_mbps: float | 
     lans = {v.text("vertex-id") for v in vertices if v.text("vertex-type") == "Pseudo"}
     rows = _leave_lans(_links(source, ted.objects("edges")), lans)
     find = NodeFinder(ids, "export it again")
-    table = _table(source, rows, LINK_FIELDS)
+    table = _table(source, rows, LINK_KEYS)
     return Contents(network_from(table, nodes, find, default_capacity_mbps, oneway=True))
 
 
@@ -159,7 +157,16 @@ def _cells(edge: _Object) -> dict[str, str]:
         "colors": ",".join(bits),
         "srlgs": ",".join(group.text("srlg") for group in attributes.objects("srlgs")),
         "name": edge.text("name") or _address(edge, "local"),
+        "from_address": _address(edge, "local"),
+        "to_address": _address(edge, "remote"),
+        "from_sid": _adjacency_sid(edge),
     }
+
+
+def _adjacency_sid(edge: _Object) -> str:
+    """The primary one. FRR lists the backup under another key."""
+    sids = (sid.text("adj-sid") for sid in edge.objects("segment-routing"))
+    return next(filter(None, sids), "")
 
 
 def _without_ipv6_twins(rows: list[tuple[_Object, _Row]]) -> list[_Row]:
@@ -191,8 +198,11 @@ def _leave_lans(rows: list[_Row], lans: set[str]) -> list[_Row]:
             inward = capacities.get((row.cells["to"], row.cells["from"]), "")
             cells = {
                 "capacity": row.cells["capacity"] or inward,
-                "metric": row.cells["metric"] or _LAN_METRIC,
+                "metric": row.cells["metric"] or str(LAN_METRIC),
             }
             row = replace(row, cells=row.cells | cells)
+        elif row.cells["to"] in lans:
+            # This SID leads to one router on the LAN, and the database does not say which.
+            row = replace(row, cells=row.cells | {"from_sid": ""})
         completed.append(row)
     return completed

@@ -9,6 +9,7 @@ import numpy as np
 from trunkline.formats.columns import Table
 from trunkline.formats.fields import Field, Kind, Vocabulary
 from trunkline.formats.limits import MAX_LINKS, MAX_NODES
+from trunkline.formats.link_ends import END_FIELDS, link_ends
 from trunkline.formats.names import loose_name, parse_name, parse_names
 from trunkline.model.arrays import Floats
 from trunkline.model.classes import canonical_class
@@ -43,6 +44,7 @@ LINK_FIELDS = Vocabulary(
     ONEWAY,
     Field("name", synonyms="link link_name label"),
 )
+LINK_KEYS = Vocabulary(*LINK_FIELDS.fields, *END_FIELDS)
 
 _SMALLEST = 1e-6
 """One bit/s, and the least metric: dividing by either stays far from overflow."""
@@ -57,6 +59,7 @@ def network_from(
     default_capacity_mbps: float | None,
     *,
     oneway: bool = False,
+    strict_ends: bool = False,
     estimate_delay: Callable[[Node, Node], float] = lambda source, target: 0.0,
 ) -> Network:
     if not len(table):
@@ -81,12 +84,13 @@ def network_from(
         table.optional("name", parse_name, None),
         strict=True,
     )
+    near, far = link_ends(table, nodes, {"from": sources, "to": targets}, strict=strict_ends)
     directions = []
     oneways = table.optional("oneway", _parse_flag, oneway)
     for row, (source, target, values) in enumerate(zip(sources, targets, attributes, strict=True)):
-        directions.append((source, target, values))
+        directions.append((source, target, (*values, *near[row], far[row].address)))
         if not oneways[row] and source != target:
-            directions.append((target, source, values))
+            directions.append((target, source, (*values, *far[row], near[row].address)))
         if len(directions) > MAX_LINKS:
             raise table.error(f"there are over {MAX_LINKS:,} links; split the network", "", row)
     if not any(oneways):

@@ -9,7 +9,7 @@ import numpy as np
 from trunkline.formats.columns import Table
 from trunkline.formats.fields import Field, Kind, Vocabulary
 from trunkline.formats.limits import MAX_NODES
-from trunkline.formats.names import parse_name
+from trunkline.formats.names import parse_name, parse_names
 from trunkline.model.network import Node
 from trunkline.model.units import quoted
 
@@ -21,6 +21,7 @@ NODE_FIELDS = Vocabulary(
     LONGITUDE,
     Field("router_id"),
     Field("node_sid", Kind.NUMBER),
+    Field("prefixes", Kind.LIST, "prefix"),
 )
 MAX_LABEL = 2**20 - 1
 
@@ -39,16 +40,13 @@ def nodes_from(
         lat[unplaced] = lon[unplaced] = math.nan
     table.refuse("lat", np.abs(lat) > 90, "is not a latitude; write -90 to 90")
     table.refuse("lon", np.abs(lon) > 180, "is not a longitude; write -180 to 180")
-    router_ids = table.optional("router_id", _parse_router_id, None)
-    sids = table.optional("node_sid", _parse_sid, None)
+    router_ids = table.optional("router_id", parse_address, None)
+    sids = table.optional("node_sid", parse_sid, None)
     for key, values in (("name", names), ("router_id", router_ids), ("node_sid", sids)):
         refuse_repeats(table, key, values)
-    return [
-        Node(name, _known(north), _known(east), router_id, sid)
-        for name, north, east, router_id, sid in zip(
-            names, lat.tolist(), lon.tolist(), router_ids, sids, strict=True
-        )
-    ]
+    prefixes = table.optional("prefixes", _parse_prefixes, ())
+    norths, easts = map(_known, lat.tolist()), map(_known, lon.tolist())
+    return list(map(Node, names, norths, easts, router_ids, sids, prefixes))
 
 
 def refuse_repeats(table: Table, key: str, values: Sequence[object]) -> None:
@@ -63,19 +61,33 @@ def refuse_repeats(table: Table, key: str, values: Sequence[object]) -> None:
             )
 
 
-def _parse_router_id(text: str) -> str:
+def parse_address(text: str) -> str:
     try:
         return str(ipaddress.ip_address(text if "%" not in text else ""))
     except ValueError:
         raise ValueError(f"{quoted(text)} is not an IP address; write one like 192.0.2.1") from None
 
 
-def _parse_sid(text: str) -> int:
+def parse_sid(text: str) -> int:
     if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) <= MAX_LABEL):
         raise ValueError(
             f"{quoted(text)} is not an MPLS label; write a whole number to {MAX_LABEL}"
         )
     return int(text)
+
+
+def _parse_prefixes(text: str) -> tuple[str, ...]:
+    return tuple(sorted({_parse_prefix(part) for part in sorted(parse_names(text))}))
+
+
+def _parse_prefix(text: str) -> str:
+    try:
+        given = ipaddress.ip_interface(text if "%" not in text else "")
+    except ValueError:
+        raise ValueError(f"{quoted(text)} is not a prefix; write one like 10.1.0.0/16") from None
+    if given.ip != given.network.network_address:
+        raise ValueError(f"{quoted(text)} has host bits set; did you mean {given.network}?")
+    return str(given.network)
 
 
 def _known(coordinate: float) -> float | None:

@@ -39,14 +39,14 @@ def backup_names(network: Network, trunks: Trunks, backups: Backups) -> Iterator
 def booking_lsp_name(booking: str) -> str:
     """From the booking's name alone, so that it outlasts changes and reroutes."""
     digits = hashlib.sha256(booking.encode()).hexdigest()[: 2 * _HASH_BYTES]
-    return f"booking-{_label(booking, 2 * _NODE_LETTERS)}-{digits}"
+    return f"booking-{router_safe(booking, 2 * _NODE_LETTERS)}-{digits}"
 
 
 def direct_lsp_name(traffic_class: str, ingress: str, egress: str) -> str:
     """From its class and ends alone, so that it outlasts resizes and reroutes."""
     digits = hashlib.sha256(f"{traffic_class}\t{ingress}\t{egress}".encode()).hexdigest()
-    ends = f"{_label(ingress, _NODE_LETTERS)}-{_label(egress, _NODE_LETTERS)}"
-    return f"direct-{_label(traffic_class, _CLASS_LETTERS)}-{ends}-{digits[: 2 * _HASH_BYTES]}"
+    ends = f"{router_safe(ingress, _NODE_LETTERS)}-{router_safe(egress, _NODE_LETTERS)}"
+    return f"direct-{router_safe(traffic_class, _CLASS_LETTERS)}-{ends}-{digits[: 2 * _HASH_BYTES]}"
 
 
 def reserved_lsp_name(request: Request) -> str | None:
@@ -58,8 +58,8 @@ def reserved_lsp_name(request: Request) -> str | None:
 
 def _names(network: Network, trunks: Trunks, lsps: Lsps, before_count: str) -> Iterator[str]:
     hashes = _hashes(network, trunks, lsps)
-    classes = [_label(name, _CLASS_LETTERS) for name in trunks.classes]
-    nodes = [_label(node.name, _NODE_LETTERS) for node in network.nodes]
+    classes = [router_safe(name, _CLASS_LETTERS) for name in trunks.classes]
+    nodes = [router_safe(node.name, _NODE_LETTERS) for node in network.nodes]
     repeated = _repeated(hashes)
     seen: Counter[str] = Counter()
     for first in range(0, len(lsps), _LSPS_PER_BLOCK):
@@ -115,7 +115,7 @@ def _hexadecimal(hashes: _Hashes) -> list[str]:
     return low_bytes.tobytes().hex(" ", _HASH_BYTES).split()
 
 
-def _label(name: str, letters: int) -> str:
+def router_safe(name: str, letters: int) -> str:
     """The name in the characters that every router accepts: `São Paulo` is `Sao_Paulo`."""
     if not name.isascii():
         decomposed = unicodedata.normalize("NFKD", name)

@@ -8,6 +8,9 @@ import numpy as np
 
 from trunkline.model.arrays import Bools, Floats, Ints
 
+LAN_METRIC = 0.001
+"""Leaving a LAN costs nothing in the IGP, but the model's metrics are above zero."""
+
 
 @dataclass(frozen=True, slots=True)
 class Node:
