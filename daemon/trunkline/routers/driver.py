@@ -1,9 +1,9 @@
 """The interface to one router: read what it has, apply a difference, and say what it can do."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from trunkline.routers.intent import Intent, Lsp, Split, Tunnel
 
@@ -26,12 +26,16 @@ class Abilities:
     backups: bool = False
     prefixes: bool = False
     queues: bool = False
+    writes_only: bool = False
+    """There is no router: `apply` records the whole intent, and `read` reports nothing."""
 
 
 class State(StrEnum):
     PENDING = "pending"
     INSTALLED = "installed"
     FAILED = "failed"
+    WRITTEN = "written"
+    """To a file. Nothing is known of the router."""
 
 
 class Standing(NamedTuple):
@@ -58,7 +62,10 @@ class Report:
 
 @dataclass(frozen=True)
 class Change:
-    """Applied in the order of its fields. Applying it twice does no harm."""
+    """Applied in the order of its fields. Applying it twice does no harm.
+
+    A split may differ from the intent's, as a step on the way to it.
+    """
 
     lsps: tuple[Lsp, ...] = ()
     splits: tuple[Split, ...] = ()
@@ -107,3 +114,11 @@ class Driver(Protocol):
 
     def close(self) -> None:
         """Leaves the router as it is."""
+
+
+@runtime_checkable
+class Watched(Protocol):
+    """A driver that hears from its router. Others are only read now and then."""
+
+    def watch(self, news: Callable[[], None]) -> None:
+        """Call the latest `news`, from any thread, when `read` may have something new to say."""

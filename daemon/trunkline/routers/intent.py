@@ -29,6 +29,11 @@ class Lsp:
     labels: tuple[int, ...] = ()
     """The label on each link. Only where the routers on the way hold the LSP too."""
 
+    @property
+    def holders(self) -> tuple[str, ...]:
+        """The routers that need an entry for it."""
+        return self.nodes if self.labels else self.nodes[:1]
+
 
 class Share(NamedTuple):
     lsp: Lsp
@@ -52,6 +57,26 @@ class Split:
     """Their fractions are above zero and add up to 1."""
     prefixes: tuple[PrefixRoute, ...] = ()
     """The longest first."""
+
+    @property
+    def lsps(self) -> dict[str, Lsp]:
+        """By name, with the backups and those of the prefixes."""
+        found = {lsp.name: lsp for one in self.shares for lsp in (one.lsp, one.backup) if lsp}
+        for route in self.prefixes:
+            found.update((lsp.name, lsp) for lsp in route.lsps)
+        return found
+
+    def using(self, lsps: Mapping[str, Lsp]) -> "Split":
+        """With the LSPs of the same names. Backups that are not among them are left out."""
+        shares = tuple(
+            Share(lsps[lsp.name], fraction, lsps.get(backup.name) if backup else None)
+            for lsp, fraction, backup in self.shares
+        )
+        prefixes = tuple(
+            PrefixRoute(prefix, tuple(lsps[lsp.name] for lsp in bound))
+            for prefix, bound in self.prefixes
+        )
+        return Split(self.tunnel, shares, prefixes)
 
 
 class Queue(NamedTuple):
