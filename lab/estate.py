@@ -6,6 +6,7 @@ kernel frees however the owner ends, and then removes what is left.
 
 import fcntl
 import os
+import re
 import secrets
 import select
 import shutil
@@ -15,7 +16,6 @@ import sys
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from urllib.parse import quote
 
 from lab.system import NAMESPACES, PATH, run
 
@@ -39,8 +39,8 @@ class Estate:
             start_new_session=True,
         )
 
-    def add_namespace(self, label: str) -> str:
-        name = f"{self.folder.name}-{quote(label, safe='')}"
+    def add_namespace(self, role: str, node: str) -> str:
+        name = f"{self.folder.name}-{role}-{re.sub('[^A-Za-z0-9]', _escaped, node)}"
         run("ip", "netns", "add", name)
         return name
 
@@ -111,6 +111,10 @@ def _kill(pid: int, birth: str) -> None:
                 ended.poll(10_000)
         finally:
             os.close(process)
+
+
+def _escaped(sign: re.Match[str]) -> str:
+    return f"_{ord(sign[0]):x}_"
 
 
 def _birth(pid: int) -> str:

@@ -69,7 +69,7 @@ class Lab:
     def _build(self) -> None:
         for node in self.network.nodes:
             self.switches[node.name] = Switch(self.estate, node.name)
-            namespace = self.estate.add_namespace(f"h-{node.name}")
+            namespace = self.estate.add_namespace("host", node.name)
             self.hosts[node.name] = Host(namespace, IPv4Network(node.prefixes[0]))
         cables = sorted({(min(ends), max(ends)) for ends in self.ends.values()})
         for near, far in cables:

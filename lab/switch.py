@@ -12,7 +12,7 @@ EDGE_PORT = "edge"
 
 class Switch:
     def __init__(self, estate: Estate, node: str) -> None:
-        self.namespace = estate.add_namespace(f"r-{node}")
+        self.namespace = estate.add_namespace("router", node)
         # A socket's path is too short for a node's name.
         self.folder = estate.folder / f"switch{len(list(estate.folder.glob('switch*')))}"
         self.folder.mkdir()
@@ -31,7 +31,9 @@ class Switch:
             " other_config:n-revalidator-threads=1",
             f"add-br {BRIDGE}",
             f"set bridge {BRIDGE} datapath_type=netdev fail_mode=secure",
-            *(f"add-port {BRIDGE} {port}" for port in ports),
+            # Otherwise Open vSwitch removes the queues that tc has set up on a port.
+            "--id=@ours create qos type=linux-noop",
+            *(f"add-port {BRIDGE} {port} qos=@ours" for port in ports),
         ]
         self.run("ovs-vsctl", "--retry", "--no-wait", *" -- ".join(setup).split())
         self.start()

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import TypeVar
 
 PATH = os.pathsep.join([*os.get_exec_path(), "/usr/sbin", "/sbin"])
-PACKAGES = {"iproute2": "ip", "ethtool": "ethtool", "openvswitch-switch": "ovs-vswitchd"}
 NAMESPACES = Path("/run/netns")
 _CLONE_NEWNET = 0x40000000
 _SO_RCVBUFFORCE = 33
@@ -26,7 +25,9 @@ class LabError(Exception):
 
 def obstacle() -> str | None:
     """Why no lab can run here."""
-    missing = [name for name, program in PACKAGES.items() if not shutil.which(program, path=PATH)]
+    lines = Path(__file__).with_name("debian-packages.txt").read_text().splitlines()
+    packages = [line.split() for line in lines if not line.startswith("#")]
+    missing = [name for name, program in packages if not shutil.which(program, path=PATH)]
     if os.geteuid() != 0:
         return "the lab needs root, to create network namespaces"
     if missing:

@@ -1,7 +1,7 @@
 """Sees which links packets cross, on the wire and without asking a switch or the daemon."""
 
 import socket
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import NamedTuple, Self
 
 from lab.network import Lab
@@ -55,6 +55,11 @@ class Taps:
             for number, hops in sorted(self.hops(stream).items())
             if number < len(arrived) and arrived[number]
         }
+
+    def split(self, stream: Stream) -> dict[tuple[str, ...], float]:
+        """The share of each path among the packets that have arrived."""
+        counts = Counter(self.paths(stream).values())
+        return {path: count / counts.total() for path, count in counts.items()}
 
     def _collect(self) -> None:
         for link, tap in self._sockets.items():

@@ -12,6 +12,7 @@ from lab.network import Lab
 from lab.packets import Stamp, packet, read_stamp
 from lab.system import LabError, socket_in, wait_for
 
+EF = 46
 _FIRST_PORT = 10_000
 _LONGEST_BURST = 10
 
