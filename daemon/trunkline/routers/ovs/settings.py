@@ -5,7 +5,7 @@ import re
 from datetime import timedelta
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, model_validator
 
 from trunkline.formats.settings import File, Table, setting, time_from
 from trunkline.model.units import quoted

@@ -1,0 +1,56 @@
+"""Runs ovs-ofctl and tc for one switch, without a shell and within one time limit for all."""
+
+import os
+import shutil
+import subprocess
+import time
+
+from trunkline.routers.driver import DeviceError
+from trunkline.routers.ovs.settings import Switch
+
+
+class CommandError(DeviceError):
+    """The program ended in time, and said no."""
+
+
+class Commands:
+    def __init__(self, switch: Switch, seconds: float) -> None:
+        self._switch, self._seconds = switch, seconds
+        self._deadline = time.monotonic() + seconds
+
+    def ofctl(self, command: str, *arguments: str, stdin: str = "") -> str:
+        # With its own time limit, it ends even if we are killed while the switch hangs.
+        options = ["-O", "OpenFlow15", "--no-names", f"--timeout={int(self._seconds) + 2}"]
+        return self._run("ovs-ofctl", [*options, command, self._switch.address, *arguments], stdin)
+
+    def tc(self, *arguments: str) -> str:
+        inside = ["-netns", self._switch.namespace] if self._switch.namespace else []
+        return self._run("tc", [*inside, *arguments], "")
+
+    def _run(self, program: str, arguments: list[str], stdin: str) -> str:
+        path = os.pathsep.join([*os.get_exec_path(), "/usr/sbin", "/sbin"])
+        if (found := shutil.which(program, path=path)) is None:
+            raise DeviceError(f"{program} is not installed")
+        try:
+            done = subprocess.run(
+                [found, *arguments],
+                input=stdin,
+                capture_output=True,
+                encoding="utf-8",
+                errors="replace",
+                timeout=max(0.0, self._deadline - time.monotonic()),
+            )
+        except subprocess.TimeoutExpired:
+            raise DeviceError(f"{program} did not finish within {self._seconds:g} s") from None
+        except OSError as error:
+            raise DeviceError(f"{program} cannot be run: {error.strerror}") from None
+        # A refused request for statistics is printed, and the status is still zero.
+        if done.returncode or done.stdout.startswith("OFPT_ERROR"):
+            raise CommandError(f"{program}: {_cause(done.stderr or done.stdout, program)}")
+        return done.stdout
+
+
+def _cause(output: str, program: str) -> str:
+    lines = output.splitlines() or ["it failed"]
+    telling = next((line for line in lines if line.startswith(("Error", "OFPT_ERROR"))), lines[-1])
+    return "".join(filter(str.isprintable, telling.removeprefix(f"{program}: ")))[:200]
