@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -79,7 +80,12 @@ def test_frr() -> None:
         Node("lan"),
     )
     colors, srlgs = frozenset({"0", "2"}), frozenset({"12"})
-    assert network.links == (
+    assert (network.links[0].address, network.links[0].far_address) == (
+        "198.51.100.1",
+        "198.51.100.2",
+    )
+    assert network.lans == {2}
+    assert tuple(replace(link, address=None, far_address=None) for link in network.links) == (
         Link("r1->192.0.2.2", 0, 1, 8000, 7, 1.5, 0.005, colors, srlgs, name="198.51.100.1"),
         Link("192.0.2.2->lan", 1, 2, 1000, 7, name="198.51.100.2"),
         Link("lan->192.0.2.2", 2, 1, 1000, 0.001),

@@ -164,7 +164,7 @@ def _cells(edge: _Object) -> dict[str, str]:
 
 
 def _adjacency_sid(edge: _Object) -> str:
-    """The primary one. FRR lists the backup under another key."""
+    """FRR lists the primary one first."""
     sids = (sid.text("adj-sid") for sid in edge.objects("segment-routing"))
     return next(filter(None, sids), "")
 

@@ -99,6 +99,14 @@ class Network:
     def losses(self) -> Floats:
         return _floats(link.loss for link in self.links)
 
+    @cached_property
+    def lans(self) -> frozenset[int]:
+        """The nodes that stand for a LAN in an IGP's database, and are no routers."""
+        ends = set(self.sources.tolist()) - set(self.sources[self.metrics != LAN_METRIC].tolist())
+        return frozenset(
+            at for at in ends if (self.nodes[at].router_id, self.nodes[at].node_sid) == (None, None)
+        )
+
     def utilizations(self, load: Floats) -> Floats:
         """Each link's load over its capacity, and zero where it has none."""
         capacity = self.capacities

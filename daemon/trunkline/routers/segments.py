@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trunkline.model.network import LAN_METRIC, Link, Network
+from trunkline.model.network import Network
 
 _EQUAL_COST = 1 + 1e-9
 """Sums of metrics that are this close may be equal in the routers' own arithmetic."""
@@ -35,7 +35,12 @@ class Segmenter:
         self._network = network
         # A link without capacity may well be in the IGP, and to count it in is always safe.
         self._costs = [
-            math.inf if link.id in links_down else _cost(network, link) for link in network.links
+            math.inf
+            if link.id in links_down
+            else 0.0
+            if link.source in network.lans
+            else link.metric
+            for link in network.links
         ]
         self._cost_array = np.array(self._costs)
         self._leaving: list[list[tuple[int, float]]] = [[] for _ in network.nodes]
@@ -117,9 +122,3 @@ class Segmenter:
                         distances[following] = distance + cost
                         heapq.heappush(queue, (distance + cost, following))
         return distances
-
-
-def _cost(network: Network, link: Link) -> float:
-    source = network.nodes[link.source]
-    leaves_lan = link.metric == LAN_METRIC and source.router_id is None and source.node_sid is None
-    return 0.0 if leaves_lan else link.metric
