@@ -73,7 +73,7 @@ class Comparer:
         splits = {tunnel: self._fractions(group) for tunnel, group in groups.items() if tunnel}
         outdated_lsps, outdated_splits = set(), set()
         for tunnel, split in intent.splits.items():
-            slots: list[Slot] = []
+            slots, spare = list[Slot](), list[Reported]()
             with suppress(Unpinnable):
                 slots, spare = assign(wants_of(split, encoder, limits), groups.get(tunnel, ()))
             pinned = {x.want.lsp.name for x in slots if x.held and x.want.is_path_of(x.held)}

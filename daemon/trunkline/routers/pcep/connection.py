@@ -38,7 +38,7 @@ class Connection:
         peer, keepalive_s = settings.peers[node], round(settings.keepalive.total_seconds())
         setup_type = SetupType[peer.path_type.upper()]
         self._socket, self._node, self._hooks = sock, node, hooks
-        self._timeout_s = settings.timeout.total_seconds()
+        self.timeout_s = settings.timeout.total_seconds()
         self.session = Session(time.monotonic(), number, keepalive_s, setup_type)
         self._table = LspTable(self.session, setup_type)
         self._requests = Requests(self.session, node, peer.sid_depth)
@@ -87,9 +87,9 @@ class Connection:
             outcomes = [self._table.issue(command) for command in commands]
             self._flush()
             self._news.wait_for(
-                lambda: self.session.ended or all(one.answered for one in outcomes), self._timeout_s
+                lambda: self.session.ended or all(one.answered for one in outcomes), self.timeout_s
             )
-            silence = f"the router did not answer within {self._timeout_s:g} s"
+            silence = f"the router did not answer within {self.timeout_s:g} s"
             silence += f", but sent {error}" if (error := self._table.stray_error) else ""
             self._table.stop_waiting()
             if self.session.ended:

@@ -20,14 +20,14 @@ class PcepDriver:
         self.abilities = Abilities(prepares=False, max_paths=peer.max_paths)
         self.connection: Connection | None = None
         """The latest, which may have ended."""
-        self._peer, self._comparer = peer, Comparer()
+        self.peer, self._comparer = peer, Comparer()
         self._encoder: Encoder | None = None
         self._news: Callable[[], None] = lambda: None
 
     @property
     def sid_depth(self) -> int | None:
         advertised = self.connection.session.capabilities.sid_depth if self.connection else None
-        return min(filter(None, (advertised, self._peer.sid_depth)), default=None)
+        return min(filter(None, (advertised, self.peer.sid_depth)), default=None)
 
     def watch(self, news: Callable[[], None]) -> None:
         self._news = news
@@ -64,7 +64,7 @@ class PcepDriver:
         """The session is the PCE's to end."""
 
     def _limits(self) -> Limits:
-        return Limits(SetupType[self._peer.path_type.upper()], self.sid_depth, self._peer.max_paths)
+        return Limits(SetupType[self.peer.path_type.upper()], self.sid_depth, self.peer.max_paths)
 
     def _encoder_for(self, intent: Intent) -> Encoder:
         old = self._encoder
@@ -76,7 +76,7 @@ class PcepDriver:
     def _ready(self) -> Connection:
         connection = self.connection
         if connection is None:
-            raise DeviceError(f"the router has not connected from {self._peer.address}")
+            raise DeviceError(f"the router has not connected from {self.peer.address}")
         if connection.session.ended:
             raise DeviceError(f"the PCEP session has ended: {connection.session.ended}")
         if connection.state != "up":

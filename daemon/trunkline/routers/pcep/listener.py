@@ -2,7 +2,9 @@
 
 import socket
 import struct
-from collections.abc import Mapping
+import threading
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from ipaddress import ip_address
 from pathlib import Path
 
@@ -10,6 +12,7 @@ from trunkline.errors import InputError
 from trunkline.formats.secret_files import read_secret
 from trunkline.routers.pcep.settings import Endpoint
 
+MAX_CONNECTIONS_PER_S = 200
 _TCP_MD5SIG, _MAX_KEY_BYTES = 14, 80
 """From Linux's tcp.h."""
 
@@ -30,8 +33,41 @@ def set_key(sock: socket.socket, address: str, key: bytes) -> None:
     )
 
 
-def listen(endpoint: Endpoint, keys: Mapping[str, bytes]) -> socket.socket:
-    """The keys are by address. Raises InputError."""
+class Listener:
+    """The keys are by address. `admit` gets each connection and its address. Raises InputError."""
+
+    def __init__(
+        self,
+        endpoint: Endpoint,
+        keys: Mapping[str, bytes],
+        admit: Callable[[socket.socket, str], None],
+        announce: Callable[[str], None],
+    ) -> None:
+        self._socket, self._admit, self._announce = _listen(endpoint, keys), admit, announce
+        self.bound = Endpoint(endpoint.host, self._socket.getsockname()[1])
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._accept, name="pcep", daemon=True)
+        self._thread.start()
+
+    def close(self) -> None:
+        self._closing.set()
+        with suppress(OSError):
+            self._socket.shutdown(socket.SHUT_RDWR)
+        self._thread.join()
+        self._socket.close()
+
+    def _accept(self) -> None:
+        while not self._closing.wait(1 / MAX_CONNECTIONS_PER_S):
+            try:
+                sock, (address, *_) = self._socket.accept()
+            except OSError as error:
+                if not self._closing.wait(0.1):
+                    self._announce(f"No PCEP connection can be accepted: {error.strerror}.")
+            else:
+                self._admit(sock, address)
+
+
+def _listen(endpoint: Endpoint, keys: Mapping[str, bytes]) -> socket.socket:
     sock = None
     try:
         sock = socket.socket(socket.AF_INET6 if ":" in endpoint.host else socket.AF_INET)

@@ -36,13 +36,17 @@ class Work:
             for tunnel, slot in self._slots(wants)
             if slot.held and not slot.want.ends_like(slot.held)
         )
-        steps = []
-        for tunnel, (name, want, held) in self._slots(wants):
-            if held is None:
-                steps.append((tunnel, commands.create(name, want.route)))
-            elif held.delegated and not want.is_met_by(held):
-                steps.append((tunnel, commands.update(held.plsp_id, want.route)))
-        self._send(steps)
+        self._send(
+            (tunnel, commands.create(name, want.route))
+            for tunnel, (name, want, held) in self._slots(wants)
+            if held is None
+        )
+        # FRR answers with the old LSP if it has one whose path timed out, which then needs this.
+        self._send(
+            (tunnel, commands.update(held.plsp_id, want.route))
+            for tunnel, (_, want, held) in self._slots(wants)
+            if held and held.delegated and not want.is_met_by(held)
+        )
 
     def clear_up(self, wants: Wants, intent: Intent, setup_type: SetupType) -> None:
         groups, change = self._groups(), self._change
