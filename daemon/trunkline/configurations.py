@@ -1,6 +1,6 @@
 """The configurations that one run makes: one per period, and more for the Drain windows."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime
 
@@ -51,6 +51,18 @@ def configure(
     peaks = booked_peaks(network, bookings, calendar, not_before)
     peaks = {situation: one for situation, one in peaks.items() if one.total.any()}
     return calendar, [replace(one, booked=peaks.get(one.situation)) for one in configurations]
+
+
+def within_path_limits(
+    network: Network, configuration: Configuration, limits: Mapping[str, int]
+) -> Configuration:
+    """`limits` has the most paths over which a router can split a trunk, by its name."""
+    if not limits:
+        return configuration
+    of_node = np.array([limits.get(node.name, np.iinfo(np.int64).max) for node in network.nodes])
+    directives = configuration.directives
+    most = np.minimum(directives.max_paths, of_node[configuration.trunks.source])
+    return replace(configuration, directives=replace(directives, max_paths=most))
 
 
 def sizing_of(policy: Policy, network: Network, configuration: PeriodPlan) -> Sizing | None:

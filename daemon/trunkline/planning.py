@@ -1,11 +1,11 @@
 """From a network, its demands and a policy to a plan: what `plan` and the daemon both do."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import datetime
 from functools import partial
 from typing import NamedTuple
 
-from trunkline.configurations import configure
+from trunkline.configurations import configure, within_path_limits
 from trunkline.control.autosize.report import Resized
 from trunkline.control.autosize.sizes import ByTrunk, Sizes, sized_in, targets_in
 from trunkline.model.booking import Booking
@@ -56,10 +56,12 @@ def make_sized_plan(
     in_force: Plan | None,
     now: datetime,
     bookings: Collection[Booking] = (),
+    path_limits: Mapping[str, int] | None = None,
     notes: Callable[[str], None],
 ) -> SizedPlan:
     """As `make_plan`, with the sizes of AutoSize in place of their trunks' demands."""
     calendar, configurations = configure(network, demands, policy, failed_links, now, bookings)
+    configurations = [within_path_limits(network, one, path_limits or {}) for one in configurations]
     periods = plan_periods(network, configurations, ignore_progress, notes, in_force, sizes)
     plan = _plan(network, periods, calendar, tuple(bookings), now)
     if not (sizes and in_force):

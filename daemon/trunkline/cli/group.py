@@ -26,6 +26,7 @@ COMMANDS = (
     "export",
     "run",
     "status",
+    "routers",
     "dimension",
     "approve",
     "rollback",

@@ -60,5 +60,5 @@ def _check(config: Path) -> None:
     from trunkline.service.config import read_config
     from trunkline.service.dry_run import check_site
 
-    policy = check_site(read_config(config), tell)
+    policy = check_site(read_config(config), config, tell)
     show(f"{config} and its inputs are valid, with {counted(len(policy.rules), 'rule')}.")

@@ -24,7 +24,7 @@ class State(StrEnum):
 @dataclass(frozen=True)
 class Health:
     source: str
-    """`push`, `prometheus`, or `snmp:` and a node's name."""
+    """`push`, `prometheus`, or `snmp:` or `router:` and a node's name."""
     state: State
     sentence: str
     time: datetime

@@ -131,6 +131,10 @@ class Hub:
         with self._health_lock:
             self._health[health.source] = health
 
+    def forget(self, source: str) -> None:
+        with self._health_lock:
+            self._health.pop(source, None)
+
     def health(self, now: datetime) -> list[Health]:
         with self._health_lock:
             reports = sorted(self._health.items())

@@ -1,7 +1,7 @@
 """All that the daemon needs of monitoring. Any thread may call it."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
 from typing import NamedTuple, Protocol
 
@@ -21,7 +21,7 @@ from trunkline.monitoring.latest import END, VALUE
 from trunkline.monitoring.layout import Layout
 from trunkline.monitoring.prometheus import PrometheusPoller
 from trunkline.monitoring.pushed import Columns, Push, take_in
-from trunkline.monitoring.readings import Kind, Receipt
+from trunkline.monitoring.readings import Kind, Readings, Receipt
 from trunkline.monitoring.settings import MonitoringSettings
 
 
@@ -94,6 +94,16 @@ class Monitor:
         """Raises InputError for a time in the future, and then takes in nothing."""
         columns = Columns.of(body) if isinstance(body, Push) else body
         return take_in(columns, self._hub, now, self._interval_s)
+
+    def record(self, batches: Iterable[Readings], now: datetime) -> Receipt:
+        """For a source that someone else polls, as are `report` and `forget`."""
+        return self._hub.record(batches, now)
+
+    def report(self, health: Health) -> None:
+        self._hub.report(health)
+
+    def forget(self, source: str) -> None:
+        self._hub.forget(source)
 
     def pulse(self, now: datetime) -> Pulse:
         held = self._hub.snapshot

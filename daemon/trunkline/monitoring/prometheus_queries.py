@@ -12,9 +12,9 @@ from urllib.parse import urlencode, urlsplit
 import orjson
 
 from trunkline.errors import InputError
+from trunkline.formats.secret_files import read_secret
 from trunkline.model.units import quoted
 from trunkline.monitoring.health import SourceError
-from trunkline.monitoring.secret_files import read_secret
 from trunkline.monitoring.settings import Prometheus
 
 MAX_ANSWER_BYTES = 64 * 2**20

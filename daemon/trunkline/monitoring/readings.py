@@ -25,6 +25,7 @@ class Source(StrEnum):
 
     SNMP = "snmp"
     SNMP_FAR_END = "snmp-far-end"
+    ROUTER = "router"
     PROMETHEUS = "prometheus"
     PUSH = "push"
 

@@ -38,7 +38,7 @@ def screened(readings: Readings, catalog: Catalog) -> tuple[Latest, list[Ignored
     else:
         drop(~np.isfinite(values), "not a finite number")
         drop(values < 0, "negative")
-        # SNMP has checked its rates against the interface's own speed.
+        # The others count on the router itself, whose line may be faster still.
         if readings.source in (Source.PROMETHEUS, Source.PUSH):
             limit = _MOST_TIMES_CAPACITY * catalog.capacities(kind, columns[0])
             drop(values > limit, "more than twice the capacity")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from trunkline.monitoring.settings import MonitoringSettings
 from trunkline.repository.ldap.options import LdapOptions
+from trunkline.routers.settings import RouterSettings
 from trunkline.service.config_file import read_keys
 from trunkline.service.config_values import Approval
 from trunkline.service.listen import Address
@@ -44,10 +45,15 @@ class Config:
     api: ApiSettings = ApiSettings()
     webhook: WebhookSettings | None = None
     monitoring: MonitoringSettings = field(default_factory=MonitoringSettings)
+    routers: RouterSettings = field(default_factory=RouterSettings)
 
     @property
     def plan_file(self) -> Path:
         return self.state_directory / "plan.json"
+
+    @property
+    def router_files(self) -> Path:
+        return self.routers.files.directory or self.state_directory / "routers"
 
 
 def read_config(
@@ -74,4 +80,5 @@ def read_config(
         ApiSettings(*(listen or api.listen), api.certificate, api.key),
         WebhookSettings(webhook.url, webhook.url_file, webhook.ca_file) if webhook else None,
         keys.monitoring,
+        keys.routers,
     )

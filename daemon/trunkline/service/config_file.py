@@ -16,7 +16,8 @@ from trunkline.model.units import quoted
 from trunkline.service.config_keys import TABLES, Keys
 
 _MAX_BYTES, _MAX_FAULTS = 2**22, 20
-_DEEPEST = len(("monitoring", "snmp", "routers", "NODE", "interfaces", "LINK"))
+_DEEPEST = len(("routers", "ovs", "switches", "NODE", "edge_ports", "PORT", "prefixes"))
+_BY_NODE = ("routers", "peers", "switches")
 _TOKEN = re.compile(
     r'''"""(?:[^\\]|\\.)*?"{3,5}|'{3}.*?'{3,5}|"(?:[^"\\]|\\.)*"|'[^']*'|#[^\n]*|[][{}\n]''',
     re.DOTALL,
@@ -48,6 +49,17 @@ def read_keys(path: Path) -> Keys:
     raise all_of(faults)
 
 
+def faults_at(path: Path, messages: Mapping[tuple[str, ...], str]) -> InputError:
+    """For what is found wrong with keys of a valid file."""
+    lines = _lines_of_keys(read_text(path, max_bytes=_MAX_BYTES))
+    return all_of(
+        [
+            InputError(f"{_dotted(place)}: {messages[place]}", str(path), _line(lines, place))
+            for place in list(messages)[:_MAX_FAULTS]
+        ]
+    )
+
+
 def all_of(faults: list[InputError]) -> InputError:
     first, *others = faults
     return InputError("\n".join([first.message, *map(str, others)]), first.file, first.line)
@@ -70,13 +82,13 @@ def _parse(text: str, file: str) -> dict[str, Any]:
 
 
 def _explain(detail: Mapping[str, Any]) -> str:
-    *tables, key = place = detail["loc"]
+    *tables, key = place = [part for part in detail["loc"] if isinstance(part, str)]
     where = f" in [{_dotted(tables)}]" if tables else ""
     if detail["type"] == "missing":
         example = "..." if tables else f"{key}.yaml"
         return f'{key} is missing{where}; add a line such as {key} = "{example}"'
     if detail["type"] in ("model_type", "dict_type"):
-        header = _dotted(place) + (".NODE" if key == "routers" else "")
+        header = _dotted(place) + (".NODE" if tables and key in _BY_NODE else "")
         advice = f"write [{header}] on a line of its own, in single brackets, and its keys below"
         return f"{_dotted([key])} is a table; {advice}"
     if detail["type"] == "extra_forbidden":

@@ -6,6 +6,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from trunkline.formats.settings import File, SecretFile, Table, Text, setting
 from trunkline.monitoring.settings import MonitoringSettings
+from trunkline.routers.settings import RouterSettings
 from trunkline.service import config_values as values
 
 
@@ -65,6 +66,7 @@ class Keys(Table):
     ldap: Ldap = setting("How to reach the directories among the policies", {})
     webhook: Webhook | None = setting("Where alarms, alerts and plans that wait are announced")
     monitoring: MonitoringSettings = setting("Where measurements come from", {})
+    routers: RouterSettings = setting("How the plan reaches the routers", {})
 
 
 TABLES: dict[str, type[Table]] = {

@@ -1,16 +1,16 @@
 """The control loop's step, and what operators can ask of the daemon."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from queue import SimpleQueue
 
-from trunkline.errors import InputError
 from trunkline.model.network import Network
 from trunkline.monitoring.monitor import Monitor
 from trunkline.policy import Policy
 from trunkline.repository import open_repositories
 from trunkline.repository.feed import News, PolicyFeed
+from trunkline.repository.store import Repository
 from trunkline.schedule import Schedule
 from trunkline.service.bookings.desk import Desk
 from trunkline.service.bookings.replanning import Replanning
@@ -28,6 +28,7 @@ from trunkline.service.outcomes import RESIZE
 from trunkline.service.plan_copy import PlanCopy
 from trunkline.service.policy_listener import PolicyListener
 from trunkline.service.refusals import Refused, require_known
+from trunkline.service.routers.fleet import Fleet
 from trunkline.service.runs import SCHEDULE, Runs
 from trunkline.service.sizing.resizing import Resizing
 from trunkline.service.steering.pilot import Pilot
@@ -72,12 +73,19 @@ class Controller:
         self._links = LinkState(self.custody, journal.clock, lambda: self.policy, self._replan)
         self._orders = DemandOrders(journal, self.custody, self._forecast, resizing)
         self.runs = Runs(
-            lambda: self.config, journal, self.custody, self.rules, self._orders, notes
+            lambda: self.config,
+            journal,
+            self.custody,
+            self.rules,
+            self._orders,
+            notes,
+            lambda: self.fleet.path_limits,
         )
         self.desk = Desk(
             journal, self.custody, lambda: self.policy, lambda: self.runs.holds_bookings
         )
         self.on_demand = Dispatch(journal, self.custody, self.desk, lambda: self.policy)
+        self.fleet = Fleet(config, journal, self.custody, self.pilot, self.desk, notes, uptime)
         self._replanning = Replanning(self.custody.view.bookings)
         self.interventions = Interventions(journal, self.custody)
         self.uploaded_demands = UploadedDemands(journal, lambda: self.runs.task(self.policy))
@@ -86,7 +94,7 @@ class Controller:
         self._probe_at_s = 0.0
         self._scheduled_by = self.rules.good
         self.schedule = self._new_schedule()
-        self._watch()
+        self._watch(open_repositories(config.sources.policies, config.ldap))
         self._trigger(Trigger("start"))
         if order := self._orders.redimension:
             self._redimension(order)
@@ -124,13 +132,11 @@ class Controller:
 
     def reconfigure(self, config: Config) -> None:
         monitor = Monitor(config.monitoring, self.journal.clock)
-        before, feed, self.config = self.config, self._feed, config
-        try:
-            self._watch()
-        except InputError:
-            self.config = before
-            raise
-        feed.stop.set()
+        stores = open_repositories(config.sources.policies, config.ldap)
+        self.fleet.reconfigure(config)
+        self.config = config
+        self._feed.stop.set()
+        self._watch(stores)
         self.pilot.reconfigure(monitor)
         self.journal.keep = config.keep_decisions
         self.schedule = self._new_schedule(self.schedule)
@@ -211,9 +217,8 @@ class Controller:
         buckets = self.pilot.history.recent(self.journal.clock())
         return Forecast(buckets, percentile) if buckets and percentile is not None else None
 
-    def _watch(self) -> None:
+    def _watch(self, stores: Sequence[Repository]) -> None:
         sources = self.config.sources
-        stores = open_repositories(sources.policies, self.config.ldap)
         self._files = FileWatch(filter(None, (sources.network, sources.demands)))
         self._news: SimpleQueue[News] = SimpleQueue()
         self._feed = PolicyFeed(stores, self._news.put, self.rules.good)

@@ -54,7 +54,11 @@ def serve(config_file: Path, listen: Address | None, log: Logger) -> None:
         controller = stack.enter_context(closing(Controller(config, journal, log.info)))
         metrics = Metrics(controller, webhook)
         sys.setswitchinterval(_TURN_S)
-        with controller.pilot.stepping(), closing(Front(controller, metrics.render, log)) as front:
+        with (
+            controller.pilot.stepping(),
+            controller.fleet.running(),
+            closing(Front(controller, metrics.render, log)) as front,
+        ):
             front.refresh()
             notifier.ready()
             loop = Loop(controller, signals, notifier, metrics.stepped, log)

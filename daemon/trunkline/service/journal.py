@@ -31,6 +31,7 @@ class Trouble(StrEnum):
     MONITORING = "monitoring"
     CONTROL = "control"
     BOOKING = "booking"
+    ROUTER = "router"
 
 
 @dataclass(frozen=True)

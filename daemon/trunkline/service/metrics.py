@@ -24,6 +24,7 @@ from trunkline.service.bookings.register import State
 from trunkline.service.controller import Controller
 from trunkline.service.journal import Trouble
 from trunkline.service.monitoring_metrics import monitoring_metrics
+from trunkline.service.routers.overview import Overview
 from trunkline.service.runs import Report
 from trunkline.service.store.decisions import Kind
 from trunkline.service.webhook import Webhook
@@ -82,6 +83,7 @@ class Metrics(Collector):
         yield _counter("request_refusals", "On-demand ones that did not fit.", dispatch.refusals)
         yield _labelled("lightpaths", "Those in each state.", "state", state.lightpath_counts())
         yield _counter("setup_fallbacks", "From Optimal to One-Step.", dispatch.adviser.fallbacks)
+        yield from _routers(Overview.of(self._controller.fleet, view))
         if view.current:
             yield _time(
                 "plan_made", "When the plan in force was made.", view.current.record.made_at
@@ -127,6 +129,14 @@ def _figures(configuration: PeriodPlan) -> Iterator[Metric]:
     yield _gauge("gap_ratio", "The proven distance from the optimum, or NaN.", gap)
     unplaced = summary.unplaced_mbps * _BYTES_PER_MBIT  # Prometheus wants base units.
     yield _gauge("unplaced_bytes_per_second", "Demand that found no room.", unplaced)
+
+
+def _routers(overview: Overview) -> Iterator[Metric]:
+    yield _labelled("routers", "Routers in each state.", "state", overview.states)
+    yield _labelled("router_lsps", "LSPs in each state on routers.", "state", overview.lsps)
+    yield _gauge("routers_in_step", "Whether they all have what is in force.", overview.in_step)
+    worst = overview.transition.worst_utilization if overview.transition else math.nan
+    yield _gauge("transition_max_utilization_ratio", "During the latest change, or NaN.", worst)
 
 
 def _links(network: Network, configuration: PeriodPlan) -> Metric:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -33,6 +33,7 @@ from trunkline.service.bookings.register import as_file, holding
 from trunkline.service.figures import figures_of
 from trunkline.service.input_files import read_whole
 from trunkline.service.laid_rates import Overlays
+from trunkline.service.routers.wording import path_limit_remark
 from trunkline.service.sizing.stored import digest_of, sizes_in, with_sizes
 from trunkline.service.store.files import Role, StoredFile
 from trunkline.service.store.plans import DemandSource, Figures
@@ -84,6 +85,8 @@ class PlanningTask:
     nodes_down: frozenset[str] = frozenset()
     bookings: tuple[Booking, ...] = ()
     asked_sizes: ByTrunk = field(default_factory=dict)
+    path_limits: Mapping[str, int] = field(default_factory=dict)
+    """By node, the most paths over which its router can split a trunk."""
 
     def __call__(self, notes: Notes) -> Result:
         inputs = self.read(notes)
@@ -152,6 +155,9 @@ class PlanningTask:
             used.files["used-demands"].digest if used.files else None,
             booked and booked.digest,
         ]
+        nodes = inputs.network.node_index
+        if limits := {node: most for node, most in self.path_limits.items() if node in nodes}:
+            facts.append(sorted(limits.items()))
         sizes = self.sizes()
         if (basis := _basis(facts, sizes.wanted)) in self.known_bases:
             for_network(policy, inputs.network)  # Rules of other consumers may not suit it.
@@ -165,6 +171,7 @@ class PlanningTask:
             in_force=self.in_force,
             now=self.now,
             bookings=bookings,
+            path_limits=limits,
             notes=notes,
         )
         if (basis := _basis(facts, kept)) in self.known_bases:
@@ -176,7 +183,8 @@ class PlanningTask:
             files["bookings"] = booked
         files["plan"] = StoredFile.of("plan.json", plan_chunks(plan))
         figures = figures_of(plan, self.in_force, self.now)
-        made = Made(plan, files, figures, down, used.source, used.remark)
+        remark = f"{used.remark} {path_limit_remark(plan, limits)}".strip()
+        made = Made(plan, files, figures, down, used.source, remark)
         return Result(basis, made, None, resized)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from trunkline.errors import InputError
 from trunkline.monitoring.monitor import Monitor
+from trunkline.routers.pcep.listener import read_key
 from trunkline.service.api.listener import tls_context
 from trunkline.service.config import Config
 from trunkline.service.config_file import all_of
@@ -27,6 +28,8 @@ def check_secrets(config: Config) -> None:
         checks.append(partial(url_of, webhook))
         if webhook.ca_file:
             checks.append(partial(trusting, webhook.ca_file))
+    peers = config.routers.pcep.peers.values() if config.routers.pcep else ()
+    checks += [partial(read_key, peer.password_file) for peer in peers if peer.password_file]
     faults = []
     for check in checks:
         try:

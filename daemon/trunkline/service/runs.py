@@ -1,7 +1,7 @@
 """Starts dimensioning runs, one at a time, and tries a failed one again."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -51,11 +51,12 @@ class Runs:
         rules: EnforcedRules,
         orders: DemandOrders,
         notes: Notes,
+        path_limits: Callable[[], Mapping[str, int]],
     ) -> None:
         self._config, self._journal, self._custody, self._rules = config, journal, custody, rules
         self._say, self._notes, self._earlier_notes = notes, set[str](), set[str]()
         self._retry_s, self._retry_at_s = _FIRST_RETRY_S, math.inf
-        self._orders = orders
+        self._orders, self._path_limits = orders, path_limits
         self._outcomes = Outcomes(journal, custody, rules)
         self.triggers = Triggers()
         self.lacks_storage = False
@@ -119,6 +120,7 @@ class Runs:
             overlays=self._orders.in_use(),
             nodes_down=view.standing.nodes_down,
             bookings=tuple(view.bookings.by_name.values()),
+            path_limits=self._path_limits(),
         )
 
     def _is_outdated(self) -> bool:

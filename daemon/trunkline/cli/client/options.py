@@ -52,10 +52,10 @@ class Remote:
         """All the pages of a list, as one."""
         items: list[Any] = []
         while True:
-            page = self.call("GET", f"{path}?limit={_PAGE}&offset={len(items)}")["items"]
-            items += page
-            if len(page) < _PAGE:
-                return {"total": len(items), "items": items}
+            page = self.call("GET", f"{path}?limit={_PAGE}&offset={len(items)}")
+            items += page["items"]
+            if len(page["items"]) < _PAGE:
+                return {**page, "total": len(items), "items": items}
 
     def seek_admission(self, method: str, path: str, body: object) -> Any:
         """As `call`, but if there is no room it says why and ends the command."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Any
 
+from trunkline.cli.client.router_text import router_summary
 from trunkline.model.units import format_bandwidth, format_percent
 from trunkline.model.wording import counted, first_few
 
@@ -44,6 +45,8 @@ def _facts(status: _Json) -> Iterator[tuple[str, str]]:
         yield "Demands", "uploaded, in place of the configured ones"
     if plan and plan["demands"] != "configured":
         yield "Planned for", f"the {plan['demands']} demand"
+    if "routers" in status and (summary := router_summary(status["routers"])):
+        yield "Routers", summary
     yield from _monitoring(status["monitoring"])
     if on_demand := status.get("on_demand"):  # An older daemon has none.
         yield from _on_demand(on_demand)
@@ -116,6 +119,9 @@ def _concerns(status: _Json) -> Iterator[str]:
         full = format_percent(measured["max_utilization"])
         yield f"{measured['busiest_link']} is measured at {full}."
     yield from _outages(status)
+    routers = status.get("routers", {}).get("states", {})
+    if troubled := routers.get("failing", 0) + routers.get("unreachable", 0):
+        yield f"{counted(troubled, 'router')} cannot be kept in step: `trunkline routers`."
     lightpaths = status.get("on_demand", {}).get("lightpaths", {})
     if open_ := lightpaths.get("requested", 0) + lightpaths.get("releasing", 0):
         what = counted(open_, "lightpath")

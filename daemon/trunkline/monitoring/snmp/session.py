@@ -12,8 +12,8 @@ from pysnmp.error import PySnmpError
 from pysnmp.hlapi.v3arch import asyncio as hlapi
 from pysnmp.proto import errind
 
+from trunkline.formats.secret_files import read_secret
 from trunkline.monitoring.health import SourceError
-from trunkline.monitoring.secret_files import read_secret
 from trunkline.monitoring.settings import SnmpRouter
 from trunkline.monitoring.snmp.interfaces import Oid
 

@@ -83,6 +83,7 @@ class Supposing:
             in_force=self.in_force,
             now=run.now,
             bookings=holding(bookings, run.now),
+            path_limits=run.path_limits,
             notes=said.append,
         ).plan
         difference = compare_plans(self.in_force, plan)

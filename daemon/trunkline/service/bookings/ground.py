@@ -26,7 +26,7 @@ class Ground:
         """Raises InputError."""
         key = kept.files["network"].digest, kept.plan.network.capacities.tobytes()
         if self._network is None or self._network[0] != key:
-            self._network = key, _whole_network(kept)
+            self._network = key, whole_network(kept)
         network, policy = self._network[1], kept.files["policy"]
         if self._rules is None or self._rules[0] != (key, policy.digest):
             rules = AdmissionRules(Rules.of(texts_of(policy)).policy, network)
@@ -35,7 +35,7 @@ class Ground:
         return Given(network, self._rules[1], now, kept.plan, down)
 
 
-def _whole_network(kept: KeptPlan) -> Network:
+def whole_network(kept: KeptPlan) -> Network:
     """A plan file has no delays, colors or queues. Its capacities include the default of then."""
     file, planned = kept.files["network"], kept.plan.network
     with tempfile.TemporaryDirectory() as folder:

@@ -35,6 +35,7 @@ class Kind(StrEnum):
     RESIZE = "resize"
     REQUEST = "request"
     LIGHTPATH = "lightpath"
+    ROUTER = "router"
     TOKEN = "token"
     ALARM = "alarm"
     CLEARED = "cleared"

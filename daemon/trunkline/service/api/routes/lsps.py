@@ -13,11 +13,14 @@ from trunkline.model.lsp_names import backup_names, lsp_names
 from trunkline.model.network import Network
 from trunkline.model.plan import Lsps, PeriodPlan
 from trunkline.model.routing import Routing
+from trunkline.routers.driver import State
 from trunkline.service.api.backend import Daemon
 from trunkline.service.api.lookups import chosen, live_for, named
 from trunkline.service.api.problems import documented
 from trunkline.service.api.routes.links import Ends
-from trunkline.service.api.shapes import ConfigurationPage, Name, Shape
+from trunkline.service.api.routes.routers import OnRouter
+from trunkline.service.api.shapes import ConfigurationPage, Name
+from trunkline.service.routers.lsp_states import LspStates
 
 router = APIRouter(tags=["LSPs"])
 
@@ -26,6 +29,7 @@ Role = Literal["active", "alternate", "backup"]
 
 class LspFilter(Ends):
     role: Role | None = None
+    state: State | None = None
     traffic_class: Name | None = Field(None, alias="class")
     link: Name | None = Field(None, description="The id of a link that it crosses.")
     rule: Name | None = Field(None, description="The rule that made it.")
@@ -33,7 +37,7 @@ class LspFilter(Ends):
     sort: Literal["bandwidth"] | None = Field(None, description="Largest first.")
 
 
-class Lsp(Shape):
+class Lsp(OnRouter):
     name: str
     source: str = Field(serialization_alias="from")
     target: str = Field(serialization_alias="to")
@@ -73,18 +77,26 @@ def list_lsps(daemon: Daemon, wanted: Annotated[LspFilter, Query()]) -> LspPage:
     bandwidth[routing.backups] = period.backups.paths.bandwidth_mbps
     if wanted.sort:
         found = found[np.argsort(-bandwidth[found], kind="stable")]
-    page = found[wanted.window]
-    names = _names(network, period, lsps, page)
-    if (roles[page] == "backup").any():
+    named_now = found if wanted.state else found[wanted.window]
+    names = _names(network, period, lsps, named_now)
+    if (roles[named_now] == "backup").any():
         spare = backup_names(network, trunks, period.backups)
         names.update(zip(routing.backups.tolist(), spare, strict=True))
-    down = daemon.controller.custody.view.standing.all_links_down & network.link_index.keys()
+    view = daemon.controller.custody.view
+    states = LspStates(daemon.controller.fleet, view, period)
+    ingress = np.array([node.name for node in network.nodes], object)[trunks.source[lsps.trunk]]
+    if wanted.state:
+        found = found[
+            [states.of(ingress[x], names[x]).state == wanted.state for x in found.tolist()]
+        ]
+    page = found[wanted.window]
+    down = view.standing.all_links_down & network.link_index.keys()
     failed = np.isin(np.arange(len(network.links)), [network.link_index[link] for link in down])
     carries = (routing.share > 0) & ~hit(lsps, failed)
     items = [
         Lsp(
             name=names[lsp],
-            source=network.nodes[trunks.source[trunk]].name,
+            source=ingress[lsp],
             target=network.nodes[trunks.target[trunk]].name,
             traffic_class=trunks.classes[trunks.traffic_class[trunk]],
             links=[network.links[link].id for link in lsps.path(lsp).tolist()],
@@ -93,6 +105,7 @@ def list_lsps(daemon: Daemon, wanted: Annotated[LspFilter, Query()]) -> LspPage:
             carries_traffic=bool(carries[lsp]),
             role=roles[lsp].item(),
             rule=lsps.rules.get(lsp),
+            **states.of(ingress[lsp], names[lsp])._asdict(),
             **(_protection(period, routing, lsp, names) if roles[lsp] == "backup" else {}),
         )
         for lsp, trunk in zip(page.tolist(), lsps.trunk[page].tolist(), strict=True)

@@ -5,14 +5,21 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query
 from pydantic import Field
 
+from trunkline.routers.driver import State
 from trunkline.service.api.backend import Daemon
-from trunkline.service.api.shapes import Page, Paging, Shape
+from trunkline.service.api.routes.routers import OnRouter
+from trunkline.service.api.shapes import Page, Paging
 from trunkline.service.reserved_lsps import reserved_lsps
+from trunkline.service.routers.lsp_states import LspStates
 
 router = APIRouter(tags=["LSPs"])
 
 
-class ReservedLsp(Shape):
+class ReservedFilter(Paging):
+    state: State | None = None
+
+
+class ReservedLsp(OnRouter):
     name: str
     kind: Literal["booking", "direct"]
     ingress: str = Field(serialization_alias="from")
@@ -29,7 +36,13 @@ class ReservedLspPage(Page):
 
 
 @router.get("/reserved-lsps")
-def list_reserved_lsps(daemon: Daemon, paging: Annotated[Paging, Query()]) -> ReservedLspPage:
+def list_reserved_lsps(
+    daemon: Daemon, wanted: Annotated[ReservedFilter, Query()]
+) -> ReservedLspPage:
     """The booked and direct LSPs that should exist now, beside those of the plan."""
-    found = reserved_lsps(daemon.controller.custody.view, daemon.controller.journal.clock())
-    return ReservedLspPage.model_validate({"total": len(found), "items": found[paging.window]})
+    view, now = daemon.controller.custody.view, daemon.controller.journal.clock()
+    found, states = reserved_lsps(view, now), LspStates(daemon.controller.fleet, view)
+    if wanted.state:
+        found = [one for one in found if states.of_reserved(one).state == wanted.state]
+    items = [vars(one) | states.of_reserved(one)._asdict() for one in found[wanted.window]]
+    return ReservedLspPage.model_validate({"total": len(found), "items": items})

@@ -8,7 +8,9 @@ from pydantic import Field
 
 from trunkline import __version__
 from trunkline.service.api.backend import Daemon
+from trunkline.service.api.routes.routers import Routers
 from trunkline.service.api.shapes import Decision, PlanSummary, Shape, Text
+from trunkline.service.routers.overview import Overview as RouterOverview
 from trunkline.service.steering.overview import Overview
 from trunkline.service.view import View
 
@@ -87,6 +89,7 @@ class Status(Shape):
     links_held_down: list[HeldLink] = Field(description="Repaired, and not yet in use again.")
     monitoring: Monitoring
     on_demand: OnDemand
+    routers: Routers
     demands_uploaded: bool
     running: RunUnderWay | None
     last_run: LastRun | None
@@ -131,6 +134,7 @@ async def get_status(daemon: Daemon) -> Status:
             lightpaths=view.on_demand.lightpath_counts(),
             fallbacks=controller.on_demand.adviser.fallbacks,
         ),
+        routers=Routers.model_validate(RouterOverview.of(controller.fleet, view)),
         demands_uploaded=controller.uploaded_demands.in_use,
         running=RunUnderWay(
             started_at=run.started_at, triggers=list(run.batch.names), user=run.batch.user

@@ -1,0 +1,1 @@
+"""Keeps the routers at what is in force, and reads their counters."""

@@ -1,0 +1,138 @@
+"""Reads one router's counters, and hands their rates to monitoring."""
+
+import threading
+import time
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from datetime import datetime
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from trunkline.model.wording import counted
+from trunkline.monitoring.health import health_of
+from trunkline.monitoring.monitor import Monitor
+from trunkline.monitoring.readings import Kind, Readings, Source
+from trunkline.routers.driver import Counters, DeviceError
+
+_Key = TypeVar("_Key", bound=Hashable)
+
+_SHORTEST_REST_S = 0.05
+_MBIT_PER_BYTE = 8e-6
+
+
+class _Sample(NamedTuple):
+    counters: Counters
+    uptime_s: float
+
+
+class Meter:
+    """`read` gives None while there is nothing to count."""
+
+    def __init__(
+        self,
+        node: str,
+        read: Callable[[], Counters | None],
+        monitor: Callable[[], Monitor],
+        clock: Callable[[], datetime],
+        uptime: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self._source, self._read, self._monitor = f"{Source.ROUTER}:{node}", read, monitor
+        self._clock, self._uptime = clock, uptime
+        self._last: _Sample | None = None
+        self._links_up: Mapping[str, bool] = {}
+        self._lsp_mbps: tuple[float, Mapping[str, float]] = 0.0, {}
+        self._news, self._lock, self._is_closed = threading.Event(), threading.Lock(), False
+
+    def start(self) -> None:
+        threading.Thread(target=self._run, name="counters", daemon=True).start()
+
+    def close(self) -> None:
+        """It waits for no router, and nothing is recorded afterwards."""
+        with self._lock:
+            self._is_closed = True
+            self._monitor().forget(self._source)
+        self.wake()
+
+    def wake(self) -> None:
+        """Has the links' status read now, so that a cut does not wait for the interval."""
+        self._news.set()
+
+    def lsp_mbps(self, name: str) -> float | None:
+        """None unless it is fresh."""
+        until_s, rates = self._lsp_mbps
+        return rates.get(name) if self._uptime() <= until_s else None
+
+    def poll(self, *, only_status: bool = False) -> None:
+        began_s, counters, problem = self._uptime(), None, None
+        try:
+            counters = self._read()
+        except DeviceError as error:
+            problem = str(error).rstrip(".")
+        except Exception as error:  # An answer that nobody foresaw must not end the polling.
+            problem = f"failed with {type(error).__name__}"
+        with self._lock:
+            monitor, now = self._monitor(), self._clock()
+            if self._is_closed:
+                return
+            if counters is None:
+                if problem:
+                    monitor.report(health_of(self._source, now, False, [problem]))
+            elif not only_status or self._last is None:
+                self._take(_Sample(counters, (began_s + self._uptime()) / 2), monitor, now)
+            elif counters.links_up != self._links_up:
+                monitor.record([self._status(counters, now)], now)
+
+    def _run(self) -> None:
+        due_s, rest = 0.0, threading.Event()
+        while not self._is_closed:
+            self._news.clear()
+            if is_due := self._uptime() >= due_s:
+                due_s = self._uptime() + self._monitor().settings.interval.total_seconds()
+            self.poll(only_status=not is_due)
+            rest.wait(_SHORTEST_REST_S)
+            self._news.wait(due_s - self._uptime())
+
+    def _take(self, sample: _Sample, monitor: Monitor, now: datetime) -> None:
+        last, self._last, new = self._last, sample, sample.counters
+        batches, lifetime_s = [self._status(new, now)], monitor.settings.lifetime.total_seconds()
+        seconds = sample.uptime_s - last.uptime_s if last else 0.0
+        if last and 0 < seconds <= lifetime_s and not _has_restarted(last.counters, new):
+            old, span = last.counters, (now.timestamp() - seconds, now.timestamp())
+            links = _rates(old.links, new.links, seconds)
+            tunnels = _rates(old.tunnels, new.tunnels, seconds)
+            trunks = {one[:3]: mbps for one, mbps in tunnels.items() if not one.name}
+            batches += [
+                _readings(Kind.LINKS, {(link,): mbps for link, mbps in links.items()}, *span),
+                _readings(Kind.CLASSES, _rates(old.classes, new.classes, seconds), *span),
+                _readings(Kind.TRUNKS, trunks, *span),
+            ]
+            self._lsp_mbps = sample.uptime_s + lifetime_s, _rates(old.lsps, new.lsps, seconds)
+        receipt = monitor.record(batches, now)
+        taken = counted(receipt.accepted + receipt.late, "reading")
+        monitor.report(health_of(self._source, now, True, receipt.ignored, taken))
+
+    def _status(self, counters: Counters, now: datetime) -> Readings:
+        self._links_up = counters.links_up
+        values = {(link,): float(is_up) for link, is_up in counters.links_up.items()}
+        return _readings(Kind.STATUS, values, now.timestamp(), now.timestamp())
+
+
+def _has_restarted(old: Counters, new: Counters) -> bool:
+    """Then a counter that is higher than before has missed some traffic too."""
+    return any(count < old.links.get(link, 0) for link, count in new.links.items())
+
+
+def _rates(old: Mapping[_Key, int], new: Mapping[_Key, int], seconds: float) -> dict[_Key, float]:
+    return {
+        key: (count - old[key]) * _MBIT_PER_BYTE / seconds
+        for key, count in new.items()
+        if key in old and count >= old[key]
+    }
+
+
+_Names = TypeVar("_Names", bound=Sequence[str])
+
+
+def _readings(kind: Kind, values: Mapping[_Names, float], start: float, end: float) -> Readings:
+    columns = list(zip(*values, strict=True))
+    return Readings(Source.ROUTER, kind, columns, np.array(list(values.values())), start, end)
