@@ -70,8 +70,16 @@ def test_the_old_lsp_stays_until_the_one_that_replaces_it_is_up(pce):
     new = driver.connection.lsps()[1]
     router.socket.sendall(report(101, "", s.OURS, new.hops, instance=2, rate=1_250_000))
     wait_for(lambda: states(driver, pinned)["EF-ACB"] == State.INSTALLED, "the report")
+    assert driver.read(pinned, {}).splits == {EF: {NAME: 0, "EF-ACB": 1}}
     reconcile(driver, pinned)
     assert router.commands() == [("create", 0), ("remove", 1)]
+
+
+def test_an_explicit_lsp_beside_the_rest_of_its_trunk_says_who_divides_them(pce):
+    _, driver = attach(pce)
+    reconcile(driver, both := intent(split(lsp("AB"), lsp("ACB", rule="gold"))))
+    details = [one.detail for one in driver.read(both, {}).lsps.values()]
+    assert details == ["the router's own steering decides what it carries"] * 2
 
 
 def test_a_refusal_or_a_signalling_error_leaves_the_old_path(pce):

@@ -77,16 +77,21 @@ class Comparer:
             with suppress(Unpinnable):
                 slots, spare = assign(wants_of(split, encoder, limits), groups.get(tunnel, ()))
             pinned = {x.want.lsp.name for x in slots if x.held and x.want.is_path_of(x.held)}
-            met = {x.want.lsp.name for x in slots if _is_settled(x)}
+            met = {x.want.lsp.name for x in slots if x.is_settled}
             names = {share.lsp.name for share in split.shares}
             outdated_lsps |= names - met
             for name in (names - pinned) & lsps.keys() if slots else ():
                 lsps[name] = Standing(State.PENDING, "the router's hops no longer pin its path")
             if met != names or spare:
                 outdated_splits.add(tunnel)
+            stems = {slot.want.stem for slot in slots}
+            # An LSP under another name is no part of the balance, once these can take over.
+            replaced = all(slot.can_take_over(limits.setup_type) for slot in slots)
+            if met != names or any(not replaced or stem(one.name) in stems for one in spare):
                 continue
-            splits[tunnel] = {slot.want.lsp.name: slot.want.fraction for slot in slots}
-            for want in (slot.want for slot in slots if len({x.want.stem for x in slots}) > 1):
+            splits[tunnel] = dict.fromkeys(map(self.name_of, spare), 0.0)
+            splits[tunnel] |= {slot.want.lsp.name: slot.want.fraction for slot in slots}
+            for want in (slot.want for slot in slots if len(stems) > 1):
                 state, detail = lsps[want.lsp.name]
                 steering = "the router's own steering decides what it carries"
                 lsps[want.lsp.name] = Standing(state, f"{detail}; {steering}".removeprefix("; "))
@@ -110,10 +115,6 @@ class Comparer:
             weights[self.name_of(held)] += (held.bytes_per_s or planned or 1.0) * bool(held.hops)
         total = sum(weights.values()) or 1.0
         return {name: weight / total for name, weight in weights.items()}
-
-
-def _is_settled(slot: Slot) -> bool:
-    return slot.held is not None and slot.held.delegated and slot.want.is_met_by(slot.held)
 
 
 def _standing(held: Reported) -> Standing:

@@ -51,6 +51,14 @@ class Slot(NamedTuple):
     want: Want
     held: Reported | None
 
+    @property
+    def is_settled(self) -> bool:
+        return self.held is not None and self.held.delegated and self.want.is_met_by(self.held)
+
+    def can_take_over(self, setup_type: SetupType) -> bool:
+        """An SR path needs no signalling, and FRR without kernel MPLS never reports one as up."""
+        return self.is_settled and (setup_type is SetupType.SR or bool(self.held and self.held.up))
+
 
 def wants_of(split: Split, encoder: Encoder, limits: Limits) -> list[Want]:
     """Raises Unpinnable, whose text is the objection."""

@@ -53,7 +53,7 @@ class Work:
         unwanted: list[tuple[Key, Reported]] = []
         for tunnel, own in wants.items():
             slots, spare = assign(own, groups.get(tunnel, ()))
-            if all(_can_take_over(slot, setup_type) for slot in slots):
+            if all(slot.can_take_over(setup_type) for slot in slots):
                 unwanted += ((tunnel, held) for held in spare)
         for tunnel in change.removed_splits:
             unwanted += ((tunnel, held) for held in groups.get(tunnel, ()))
@@ -94,11 +94,3 @@ class Work:
         for (key, _), refusal in zip(due, answers, strict=True):
             if refusal:
                 self.refusals.setdefault(key, refusal)
-
-
-def _can_take_over(slot: Slot, setup_type: SetupType) -> bool:
-    """An SR path needs no signalling, and FRR without kernel MPLS never reports one as up."""
-    held = slot.held
-    return (
-        held is not None and slot.want.is_met_by(held) and (held.up or setup_type is SetupType.SR)
-    )
