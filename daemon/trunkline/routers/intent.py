@@ -57,6 +57,8 @@ class Split:
     """Their fractions are above zero and add up to 1."""
     prefixes: tuple[PrefixRoute, ...] = ()
     """The longest first."""
+    mbps: float = 0.0
+    """The tunnel's planned bandwidth."""
 
     @property
     def lsps(self) -> dict[str, Lsp]:
@@ -76,7 +78,7 @@ class Split:
             PrefixRoute(prefix, tuple(lsps[lsp.name] for lsp in bound))
             for prefix, bound in self.prefixes
         )
-        return Split(self.tunnel, shares, prefixes)
+        return Split(self.tunnel, shares, prefixes, self.mbps)
 
 
 class Queue(NamedTuple):

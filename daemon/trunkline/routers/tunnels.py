@@ -69,14 +69,15 @@ class TrunkTable:
         )
         if not shares:
             return None
+        tunnel, mbps = self.tunnels[trunk], float(self.planned_mbps[trunk])
         if not bindings or not any(self._lsps[at].rule for at in places):
-            return Split(self.tunnels[trunk], shares)
+            return Split(tunnel, shares, (), mbps)
         serving = {
             self._lsps[at].name: lsp
             for at in places
             if (lsp := self._working(at, down) or self._working(self._backup.get(at), down))
         }
-        return Split(self.tunnels[trunk], shares, _prefix_routes(bindings, serving))
+        return Split(tunnel, shares, _prefix_routes(bindings, serving), mbps)
 
     def _working(self, at: int | None, down: frozenset[str]) -> Lsp | None:
         return self._lsps[at] if at is not None and down.isdisjoint(self._lsps[at].links) else None
@@ -92,7 +93,7 @@ def reserved_split(network: Network, one: Reserved, down: frozenset[str]) -> Spl
             ends = (network.links[network.link_index[link]].target for link in links)
             nodes = (one.ingress, *(network.nodes[end].name for end in ends))
             lsps.append(Lsp(name, tunnel, links, nodes, one.mbps))
-    return Split(tunnel, (Share(lsps[0], 1.0, *lsps[1:]),)) if lsps else None
+    return Split(tunnel, (Share(lsps[0], 1.0, *lsps[1:]),), (), one.mbps) if lsps else None
 
 
 def _prefix_routes(

@@ -51,7 +51,7 @@ class Wanted:
         if (trunk := self.trunk_number.get(tunnel)) is not None:
             return float(self.trunk_mbps[trunk])
         split = self.splits.get(tunnel.ingress, {}).get(tunnel)
-        return split.shares[0].lsp.bandwidth_mbps if split else None
+        return split.mbps if split else None
 
 
 class Translator:

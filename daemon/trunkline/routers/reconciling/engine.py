@@ -41,8 +41,6 @@ class Engine:
 
     def want(self, goal: Goal, now: float) -> None:
         wanted, routers = self._translator.translate(goal), self._routers
-        for node in routers.keys() - wanted.splits.keys():
-            del routers[node]
         for node in wanted.splits:
             if node not in routers:
                 routers[node] = Router(
@@ -52,6 +50,8 @@ class Engine:
         views = {node: router.view for node, router in routers.items()}
         for node, view in Targets(drivers, views, self._register).toward(wanted).items():
             routers[node].aim(view, now)
+        for node in routers.keys() - wanted.splits.keys():
+            del routers[node]
         self._goal, self._traffic = goal, Traffic(wanted, routers, self._register, self._traffic)
 
     def news(self, node: str, now: float) -> None:
@@ -135,12 +135,11 @@ class Engine:
         self._transition, self._moved_at = last._replace(moves=last.moves + fresh), now
 
     def _follow_transition(self, traffic: Traffic, now: float) -> None:
-        last = self._transition
-        if last is None or (last.done and self._moved_at < now):
+        last, routers = self._transition, self._routers.values()
+        if last is None or (last.done and not any(one.doubts for one in routers)):
             return
         if (worst := traffic.worst())[0] > last.worst_utilization:
             last = Transition(*worst, last.moves, last.done)
-        routers = self._routers.values()
         is_over = all(len(one.unsettled) == len(one.view.objections) for one in routers)
         has_stalled = now - self._moved_at > 2 * PATIENCE_S
         self._transition = last._replace(done=last.done or is_over or has_stalled)

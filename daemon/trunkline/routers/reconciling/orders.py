@@ -64,6 +64,8 @@ class Steering:
             orders[tunnel.ingress][tunnel] = (
                 self._step(split, part) if split and part < 1 else split
             )
+        for node in {tunnel.ingress for tunnel in possible} - orders.keys():
+            self._routers[node].explain("its traffic waits for other traffic to make room")
         return orders
 
     def _possible(self, router: Router, now: float) -> Orders:

@@ -65,7 +65,8 @@ class Paths:
                 if lsp and part and intent.links_down.isdisjoint(lsp.links) and self.is_ready(lsp)
             ]
             if total := sum(part for _, part in working):
-                return Split(tunnel, tuple(Share(lsp, part / total) for lsp, part in working))
+                shares = tuple(Share(lsp, part / total) for lsp, part in working)
+                return Split(tunnel, shares, (), target.mbps)
         return None
 
     def to_add(self, router: Router, now: float) -> list[Lsp]:

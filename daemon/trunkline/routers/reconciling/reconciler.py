@@ -17,7 +17,7 @@ from trunkline.routers.reconciling.register import Ledger, Register
 from trunkline.routers.reconciling.snapshot import Event, Snapshot
 from trunkline.routers.wanted import Goal
 
-_TICK_S, _RETRY_S, _LONGEST_STOP_S = 0.25, 2.0, 3.0
+_TICK_S, _RETRY_S, _LONGEST_STOP_S = 0.25, 2.0, 0.5
 _log = logging.getLogger(__name__)
 
 
@@ -32,11 +32,15 @@ class Reconciler:
         listener: Callable[[Event], None],
         clock: Callable[[], float] = time.monotonic,
         labels: range = DEFAULT_RANGE,
+        news: Callable[[str], None] = lambda node: None,
     ) -> None:
-        """`default` serves every other node. `ledger` and `listener` are called from one thread."""
+        """`default` serves every other node. `ledger` and `listener` are called from one thread.
+
+        `news` is called on a driver's own thread, when that has heard from its router.
+        """
         self.snapshot = Snapshot()
         self._drivers, self._listener, self._clock = drivers, listener, clock
-        self._new_engine = lambda: Engine(drivers, default, Register(ledger, labels))
+        self._default, self._ledger, self._labels, self._pass_on = default, ledger, labels, news
         self._goal: Goal | None = None
         self._outcomes: deque[tuple[Job, Outcome]] = deque()
         self._news: set[str] = set()
@@ -67,11 +71,13 @@ class Reconciler:
     def _hear(self, node: str) -> None:
         self._news.add(node)
         self._wake.set()
+        self._pass_on(node)
 
     def _run(self) -> None:
         while not self._stop.is_set():
             try:
-                self._reconcile(self._new_engine())
+                register = Register(self._ledger, self._labels)
+                self._reconcile(Engine(self._drivers, self._default, register))
             except Exception as error:
                 # Starting afresh is as safe as a restart, whatever state the fault left behind.
                 text = f"Routers are left as they are: {explained(error)}"

@@ -74,6 +74,9 @@ class Router:
             self.version += 1
             self.adding.update(lsp.name for lsp in change.lsps)
             self.removing.update(change.removed_lsps)
+            for tunnel in (*(split.tunnel for split in change.splits), *change.removed_splits):
+                if not self.has_tried(tunnel):
+                    self.unsettled[tunnel] = now
             for split in change.splits:
                 if split not in (doubts := self.doubts.setdefault(split.tunnel, [])):
                     doubts.append(split)
@@ -89,8 +92,7 @@ class Router:
             tries = self._retries.get(item, (0, now))[0]
             self._retries[item] = tries + 1, now + backoff_s(tries)
             refusals.pop(item, None)
-            if item in outcome.refusals:
-                refusals[item] = str(outcome.refusals[item])
+        refusals |= {item: str(why) for item, why in outcome.refusals.items()}
         view = replace(self.view, refusals=refusals, error=outcome.error)
         if report:
             for tunnel in self.unsettled:
@@ -110,6 +112,10 @@ class Router:
         is_at_rest = self.view.state in (RouterState.IN_STEP, RouterState.FILES)
         self.read_at = min(self.read_at, now + (REREAD_S if is_at_rest else backoff_s(self._reads)))
         self._reads = 0 if is_at_rest else self._reads + 1
+
+    def explain(self, detail: str) -> None:
+        if self.view.state is RouterState.CHANGING and self.view.detail != detail:
+            self.view = replace(self.view, detail=detail)
 
     def check_hanging(self, now: float) -> None:
         if self.job and not self.view.error and now - self._started_at > _HUNG_AFTER_S:

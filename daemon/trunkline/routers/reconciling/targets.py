@@ -35,7 +35,10 @@ class Targets:
 
     def toward(self, wanted: Wanted) -> dict[str, RouterView]:
         """The views that change."""
-        narrowed = {node: self._narrowed(view, wanted) for node, view in self._views.items()}
+        narrowed = {node: self._narrowed(self._views[node], wanted) for node in wanted.splits}
+        for node in self._views.keys() - narrowed.keys():
+            for split in self._views[node].intent.splits.values():
+                self._exchange(split.lsps, {})
         for node, changes in self._lsps.items():
             if view := narrowed.get(node):
                 lsps = {name: lsp for name, lsp in {**view.intent.lsps, **changes}.items() if lsp}
