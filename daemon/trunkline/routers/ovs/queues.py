@@ -1,6 +1,7 @@
 """HTB classes on a link's port. They are chosen by the TC bits, and changed in place."""
 
 import json
+import math
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -15,6 +16,11 @@ _LINK, _OTHER = f"{_ROOT}1", f"{_ROOT}2"
 _OTHER_SHARE = 0.01
 _LAST_PRIORITY = 7
 _LARGEST_FRAME = 1600
+# A full bfifo fails the send, and Open vSwitch in userspace then discards the rest of its batch,
+# whatever the class. This one makes room instead, but counts packets.
+_FIFO = "pfifo_head_drop"
+_PACKET_BYTES = 1500
+_FEWEST_PACKETS = 32  # One such batch.
 _UNITS = {"": 1, "K": 10**3, "M": 10**6, "G": 10**9, "T": 10**12}
 
 Qdisc = dict[str, Any]
@@ -57,6 +63,8 @@ def queue_steps(
         return [kind, verb, "dev", interface, *words.split()]
 
     ours = is_ours(qdiscs)
+    if ours and (added := [q["kind"] for q in qdiscs if q["kind"] not in ("htb", _FIFO)]):
+        raise UnfitError(f"{quoted(interface)} has somebody else's qdisc, {added[0]}, within ours")
     if not queues:
         if ours:
             yield step("qdisc", "delete", f"root handle {_ROOT}")
@@ -82,10 +90,12 @@ def queue_steps(
             if name in classes:
                 yield step("class", "delete", f"classid {name}")
             continue
-        limit, fifo = max(queues[bits].buffer_bytes, _LARGEST_FRAME), leaf(qdiscs, bits)
-        if fifo is None or (fifo["kind"], fifo["options"].get("limit")) != ("bfifo", limit):
-            handle = f" handle 747{bits}:" if fifo is None or fifo["kind"] == "bfifo" else ""
-            yield step("qdisc", "replace", f"parent {name}{handle} bfifo limit {limit}")
+        packets = max(_FEWEST_PACKETS, math.ceil(queues[bits].buffer_bytes / _PACKET_BYTES))
+        fifo = leaf(qdiscs, bits)
+        if fifo is None or fifo["options"].get("limit") != packets:
+            yield step(
+                "qdisc", "replace", f"parent {name} handle 747{bits}: {_FIFO} limit {packets}"
+            )
         if not filtered:
             match = f"u32 match u32 {bits << 9:#x} 0xe00 at 0 flowid {name}"
             yield step("filter", "add", f"{preference} {match}")
