@@ -44,7 +44,7 @@ def nodes_from(
     sids = table.optional("node_sid", parse_sid, None)
     for key, values in (("name", names), ("router_id", router_ids), ("node_sid", sids)):
         refuse_repeats(table, key, values)
-    prefixes = table.optional("prefixes", _parse_prefixes, ())
+    prefixes = table.optional("prefixes", _parse_prefixes, tuple[str, ...]())
     norths, easts = map(_known, lat.tolist()), map(_known, lon.tolist())
     return list(map(Node, names, norths, easts, router_ids, sids, prefixes))
 
