@@ -116,8 +116,12 @@ class Reconciler:
         def visit() -> None:
             for thread in earlier:
                 thread.join()
-            self._outcomes.append((job, job.run()))
-            self._wake.set()
+            outcome = Outcome(None, error="its driver ended the thread")
+            try:
+                outcome = job.run()
+            finally:
+                self._outcomes.append((job, outcome))
+                self._wake.set()
 
         thread = threading.Thread(target=visit, name=f"router {job.intent.node}", daemon=True)
         thread.start()
