@@ -63,9 +63,8 @@ def split_piece(split: Split, wiring: Wiring, group_id: Callable[[str], int]) ->
         return f"group:{number}"
 
     mine, note = f"metadata={tunnel_key(tunnel)}", Note(tunnel)
-    mbps = float(sum(share.lsp.bandwidth_mbps for share in split.shares))
     piece.flows[place(Table.TUNNELS, 1, mine)] = Flow(
-        Note(tunnel, mbps=round(mbps, 6)), f"resubmit(,{Table.SOURCES})"
+        Note(tunnel, mbps=round(float(split.mbps), 6)), f"resubmit(,{Table.SOURCES})"
     )
     usual = select(_SHARES, split.shares) if split.shares else HAND_BACK
     piece.flows[place(Table.SOURCES, 1, mine)] = Flow(note, usual)
