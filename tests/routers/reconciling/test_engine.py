@@ -100,6 +100,16 @@ def test_traffic_on_a_dead_link_takes_what_works_while_its_new_path_is_stuck():
     assert world.paths("A") == {"Z": {"AMQZ": 1}}
 
 
+def test_a_split_that_was_objected_to_keeps_no_traffic_on_a_dead_link():
+    world = started(mbps=40)
+    world.want(goal(AMPZ=20, AMQZ=20))
+    world.settle()
+    world.boxes["A"].objection = lambda intent, split: "R" in split.shares[0].lsp.nodes and "not R"
+    world.want(goal(AMRZ=40, down=["M->P"]))
+    world.run(10)
+    assert world.paths("A") == {"Z": {"AMQZ": 1}}
+
+
 def test_labels_are_stored_before_they_are_used():
     world = started()
     world.shelf.is_full = True

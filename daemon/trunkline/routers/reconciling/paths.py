@@ -50,11 +50,11 @@ class Paths:
         target = intent.splits.get(tunnel)
         if target and (prepared := self.prepared(target)):
             return prepared
-        if target is None:
+        if (wanted := router.view.wanted.get(tunnel)) is None:
             return None
         held = [(self._register.lsps.get(name), part) for name, part in router.held(tunnel).items()]
         choices: tuple[Iterable[tuple[Lsp | None, float]], ...] = (
-            [(one.lsp, one.fraction) for one in target.shares],
+            [(one.lsp, one.fraction) for one in target.shares] if target else [],
             held,
             [(lsp, 1.0) for lsp, _ in held],
         )
@@ -66,7 +66,7 @@ class Paths:
             ]
             if total := sum(part for _, part in working):
                 shares = tuple(Share(lsp, part / total) for lsp, part in working)
-                return Split(tunnel, shares, (), target.mbps)
+                return Split(tunnel, shares, (), wanted.mbps)
         return None
 
     def to_add(self, router: Router, now: float) -> list[Lsp]:

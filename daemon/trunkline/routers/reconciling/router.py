@@ -112,6 +112,7 @@ class Router:
         is_at_rest = self.view.state in (RouterState.IN_STEP, RouterState.FILES)
         self.read_at = min(self.read_at, now + (REREAD_S if is_at_rest else backoff_s(self._reads)))
         self._reads = 0 if is_at_rest else self._reads + 1
+        self.view = replace(self.view, retry_at=None if is_at_rest else self.read_at)
 
     def explain(self, detail: str) -> None:
         if self.view.state is RouterState.CHANGING and self.view.detail != detail:

@@ -55,6 +55,8 @@ class RouterView:
     refusals: Refusals = field(default_factory=dict)
     state: RouterState = RouterState.UNKNOWN
     detail: str = ""
+    retry_at: float | None = None
+    """On the reconciler's clock: when a router that is not at rest is visited again."""
 
     @property
     def unsupported(self) -> tuple[str, ...]:
