@@ -43,6 +43,17 @@ segment-list OWN
    name operators
    candidate-path preference 100 name fixed explicit segment-list OWN
   exit"""
+OPERATORS = ("192.0.2.2", 7, "operators")
+LABELS = "pcep.subobj.sr.sid.label"
+DYNAMIC_POLICY = """\
+policy color {0} endpoint 192.0.2.2
+   name asks{0}
+   candidate-path preference 100 name computed dynamic
+    bandwidth {1} required
+   exit
+  exit
+  """
+"""Takes a colour and bytes per second."""
 
 
 @contextmanager

@@ -6,7 +6,7 @@ import pytest
 
 from lab.system import wait_for
 from tests.admission.books import book_of
-from tests.lab.frr import OPERATORS_POLICY, PCE, ROUTER, frr_lab
+from tests.lab.frr import DYNAMIC_POLICY, LABELS, OPERATORS, OPERATORS_POLICY, PCE, ROUTER, frr_lab
 from tests.routers.pcep.scripted import RsvpRouter, connect, running, wait_until_up
 from tests.routers.pcep.square import EF, NETWORK, intent, lsp, network, reconcile, split
 from trunkline.routers.driver import State
@@ -16,17 +16,7 @@ from trunkline.routers.pcep.paths import find_path
 
 pytestmark = pytest.mark.lab
 
-OPERATORS = ("192.0.2.2", 7, "operators")
 OURS = ("192.0.2.2", 146, tunnel_name(EF))
-LABELS = "pcep.subobj.sr.sid.label"
-DYNAMIC = """\
-policy color {0} endpoint 192.0.2.2
-   name asks{0}
-   candidate-path preference 100 name computed dynamic
-    bandwidth {1} required
-   exit
-  exit
-  """
 
 
 @pytest.fixture
@@ -90,14 +80,18 @@ def test_a_list_is_renewed_when_the_igp_changes(lab):
         assert frr.policies() == [("192.0.2.22", *OURS[1:])]
 
 
-def test_a_path_that_timed_out_comes_back(lab):
+def test_after_the_state_timeout_a_path_comes_back_and_an_unwanted_one_goes(lab):
     frr, _ = lab
-    wanted = intent(split(lsp("ACB")))
+    wanted, other = intent(split(lsp("ACB"))), split(lsp("AC", tunnel=Tunnel("A", "C", "BE")))
     with pce_for() as pce:
         frr.start(timers="timer session-timeout-interval 1")
-        settle(pce, wanted)
-    wait_for(lambda: "(undefined)" in frr.details(), "the state timeout")
-    with pce_for() as pce:
+        settle(pce, intent(wanted.splits[EF], other))
+    wait_for(lambda: frr.details().count("(undefined)") == 2, "the state timeout")
+    # pathd now reports neither, but asks for their paths. Only the second gets one.
+    book = book_of(network(), down=network().link_ids_at({"B"}))
+    with pce_for(answer=partial(find_path, book)) as pce:
+        wait_for(lambda: pce.sessions()["A"].lsps, "the report of the answer")
+        wait_for(lambda: reconcile(pce.drivers["A"], wanted) or frr.policies() == [OURS], "removal")
         assert settle(pce, wanted) == [[16003, 16002]]
         assert frr.policies() == [OURS]
 
@@ -118,7 +112,7 @@ def test_dynamic_candidate_paths_get_answers_and_are_then_left_alone(lab):
     frr, capture = lab
     events, answer = [], partial(find_path, book_of(network(), "Avoid Link A-B"))
     with pce_for(answer=answer, events=events) as pce:
-        frr.start(DYNAMIC.format(8, 20_000_000) + DYNAMIC.format(9, 90_000_000))
+        frr.start(DYNAMIC_POLICY.format(8, 20_000_000) + DYNAMIC_POLICY.format(9, 90_000_000))
         wait_for(lambda: sum("asked for a path" in one for one in events) == 2, "two answers")
         wait_for(lambda: "(created by PCE)" in frr.details(), "the path")
         assert settle(pce, intent()) == []
