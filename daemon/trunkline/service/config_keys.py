@@ -74,4 +74,5 @@ TABLES: dict[str, type[Table]] = {
     "ldap": Ldap,
     "webhook": Webhook,
     "monitoring": MonitoringSettings,
+    "routers": RouterSettings,
 }

@@ -9,7 +9,7 @@ from functools import partial
 from trunkline.routers.driver import Counters, Driver
 from trunkline.routers.files import FilesDriver
 from trunkline.routers.reconciling.reconciler import Reconciler
-from trunkline.routers.reconciling.snapshot import Event, Snapshot
+from trunkline.routers.reconciling.snapshot import Event, RouterView, Snapshot
 from trunkline.routers.wanted import Goal
 from trunkline.service.bookings.desk import Desk
 from trunkline.service.config import Config
@@ -17,6 +17,7 @@ from trunkline.service.custody import Custody
 from trunkline.service.journal import Journal, Trouble
 from trunkline.service.routers.alarm import RouterAlarm
 from trunkline.service.routers.drivers import Drivers
+from trunkline.service.routers.file_writer import LARGE_SITE_LSPS, FileWriter
 from trunkline.service.routers.goals import Goals
 from trunkline.service.routers.meter import Meter
 from trunkline.service.routers.path_requests import answer
@@ -47,7 +48,6 @@ class Fleet:
         self._directory, self._goals = config.router_files, Goals(custody.view)
         self._alarm, self._lock = RouterAlarm(journal), threading.Lock()
         self._goal: Goal | None = None
-        self._reports: dict[str, object] = {}
         self._fault: str | None = None
         self._retry_at_s = self._alarm_at_s = 0.0
         self._is_running = False
@@ -65,6 +65,11 @@ class Fleet:
     def answers(self, snapshot: Snapshot, view: View) -> bool:
         """Whether the snapshot is about this view, with the controllers' latest splits."""
         return self._goals.is_latest(snapshot.goal, view, self._pilot.helm.live)
+
+    def lsps_in_file(self, router: RouterView) -> int:
+        if isinstance(writer := self._reconciler, FileWriter):
+            return writer.lsp_counts.get(router.intent.node, 0)
+        return len(router.intent.lsps)
 
     def lsp_mbps(self, ingress: str, name: str) -> float | None:
         meter = self._meters.get(ingress)
@@ -103,21 +108,24 @@ class Fleet:
             if (self.drivers.by_node, self._directory) != before:
                 self._dismantle()
                 self._assemble()
-                if self._is_running:
-                    self._reconciler.start()
             for meter in self._meters.values():
                 meter.wake()
 
-    def _assemble(self) -> None:
+    def _assemble(self, *, only_files: bool = False) -> None:
         drivers, clock = self.drivers.by_node, self._journal.clock
         self._meters = {
             node: Meter(node, partial(self._count, node, one), lambda: self._pilot.monitor, clock)
             for node, one in drivers.items()
         }
-        self._reconciler = Reconciler(
-            drivers, FilesDriver(self._directory), Shelf(self._journal), self._hear
+        files, shelf = FilesDriver(self._directory), Shelf(self._journal)
+        self._reconciler: Reconciler | FileWriter = (
+            FileWriter(self._directory)
+            if only_files
+            else Reconciler(drivers, files, shelf, self._hear, news=self._wake)
         )
         self._goal, self._idle = None, dict(self._meters)
+        if self._is_running:
+            self._reconciler.start()
 
     def _dismantle(self) -> None:
         if self._is_running:
@@ -144,24 +152,25 @@ class Fleet:
         is_unsteered = Trouble.CONTROL in self._journal.alarms
         goal = self._goals.present(view, live, now, is_unsteered=is_unsteered)
         if goal and goal is not self._goal:
+            is_large = len(goal.configuration.lsps) > LARGE_SITE_LSPS and not self._meters
+            if is_large != isinstance(self._reconciler, FileWriter):
+                self._dismantle()
+                self._assemble(only_files=is_large)
             self._reconciler.want(goal)
             self._goal = goal
         for node in [x for x in self._idle if x in self.snapshot.routers]:
             self._idle.pop(node).start()
-        self._wake()
 
     def _count(self, node: str, driver: Driver) -> Counters | None:
         router = self.snapshot.routers.get(node)
         return driver.counters(router.intent) if router else None
 
-    def _wake(self) -> None:
-        for node, meter in self._meters.items():
-            if (one := self.snapshot.routers.get(node)) and one.report is not self._reports.get(
-                node
-            ):
-                self._reports[node] = one.report
-                meter.wake()
+    def _wake(self, node: str) -> None:
+        if meter := self._meters.get(node):
+            meter.wake()
 
     def _hear(self, event: Event) -> None:
-        plan = self._custody.view.standing.plan
-        self._journal.note(Decision(Kind.ROUTER, event.text, plan=plan))
+        # A full disk would make an entry for each file, and the alarm says it once.
+        if event.node is None or event.node in self._meters:
+            plan = self._custody.view.standing.plan
+            self._journal.note(Decision(Kind.ROUTER, event.text, plan=plan))

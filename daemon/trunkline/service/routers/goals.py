@@ -69,9 +69,10 @@ class Goals:
         )
 
     def _whole(self, kept: KeptPlan) -> Network:
-        key = kept.files["network"].digest, kept.plan.network.capacities.tobytes()
+        planned = kept.plan.network
+        key = kept.files["network"].digest, planned.capacities.tobytes(), list(planned.node_index)
         if self._network is None or self._network[0] != key:
-            self._network = key, _numbered_as(kept.plan.network, whole_network(kept))
+            self._network = key, _numbered_as(planned, whole_network(kept))
         return self._network[1]
 
     def _reserved_now(self, view: View, now: datetime) -> tuple[Reserved, ...]:

@@ -6,19 +6,26 @@ from typing import NamedTuple
 from trunkline.model.plan import PeriodPlan
 from trunkline.routers.driver import State
 from trunkline.routers.intent import Tunnel
+from trunkline.routers.reconciling.snapshot import RouterState
 from trunkline.service.reserved_lsps import ReservedLsp
 from trunkline.service.routers.fleet import Fleet
 from trunkline.service.view import View
 
 
-class OnRouter(NamedTuple):
+class LspState(NamedTuple):
     state: State | None = None
     reason: str | None = None
     measured_mbps: float | None = None
 
 
+_PENDING = LspState(State.PENDING)
+_NOT_NEEDED = LspState(reason="It has no traffic now, so no router needs it.")
+_WRITTEN = LspState(State.WRITTEN, "It is in a file, and was sent to no router.")
+_ON_LIGHTPATHS = LspState(reason="It is on lightpaths, which no driver programs.")
+
+
 class LspStates:
-    """At one moment."""
+    """At one moment. LSPs of a configuration that is not in force have no state."""
 
     def __init__(self, fleet: Fleet, view: View, configuration: PeriodPlan | None = None) -> None:
         self._is_in_force = configuration is None or configuration is view.configuration
@@ -26,29 +33,27 @@ class LspStates:
         self._is_latest = fleet.answers(self._snapshot, view)
         self._lsps = cache(self._snapshot.lsps)
 
-    def of(self, ingress: str, name: str) -> OnRouter:
+    def of(self, ingress: str, name: str, *, is_needed: bool = True) -> LspState:
+        """An LSP is needed if it carries traffic, or stands by for one that does."""
         if not self._is_in_force:
-            return OnRouter()
-        found = self._lsps(ingress).get(name) if ingress in self._snapshot.routers else None
-        if found is None:
-            return self._absent(ingress)
-        state, detail = found[1]
-        return OnRouter(state, detail or None, self._fleet.lsp_mbps(ingress, name))
+            return LspState()
+        router = self._snapshot.routers.get(ingress)
+        if router and not router.abilities.writes_only:
+            if found := self._lsps(ingress).get(name):
+                state, detail = found[1]
+                return LspState(state, detail or None, self._fleet.lsp_mbps(ingress, name))
+        elif router and is_needed:
+            is_written = self._is_latest and router.state is RouterState.FILES
+            return _WRITTEN if is_written else LspState(State.PENDING, router.detail or None)
+        return _PENDING if is_needed else _NOT_NEEDED
 
-    def of_reserved(self, lsp: ReservedLsp) -> OnRouter:
+    def of_reserved(self, lsp: ReservedLsp) -> LspState:
         """On routers it has a name for each path, and stands as the one with its traffic."""
         if not lsp.links:
-            return OnRouter(reason="it is on lightpaths, which no driver programs")
+            return _ON_LIGHTPATHS
         router = self._snapshot.routers.get(lsp.ingress)
         tunnel = Tunnel(lsp.ingress, lsp.egress, lsp.traffic_class, lsp.name)
-        if router and (split := router.wanted.get(tunnel)):
-            working = split.shares[0].lsp
-            if working.links in (lsp.links, lsp.protection):
-                return self.of(lsp.ingress, working.name)
-        return OnRouter(State.PENDING)
-
-    def _absent(self, ingress: str) -> OnRouter:
-        router = self._snapshot.routers.get(ingress)
-        if not (router and self._is_latest):
-            return OnRouter(State.PENDING)
-        return OnRouter(reason="the router does not need it now")
+        split = router.wanted.get(tunnel) if router else None
+        working = split.shares[0].lsp if split else None
+        is_same = working and working.links in (lsp.links, lsp.protection)
+        return self.of(lsp.ingress, working.name if working and is_same else lsp.name)

@@ -1,5 +1,6 @@
 """Reads one router's counters, and hands their rates to monitoring."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Hashable, Mapping, Sequence
@@ -15,6 +16,7 @@ from trunkline.monitoring.readings import Kind, Readings, Source
 from trunkline.routers.driver import Counters, DeviceError
 
 _Key = TypeVar("_Key", bound=Hashable)
+_Names = TypeVar("_Names", bound=Sequence[str])
 
 _SHORTEST_REST_S = 0.05
 _MBIT_PER_BYTE = 8e-6
@@ -83,14 +85,15 @@ class Meter:
                 monitor.record([self._status(counters, now)], now)
 
     def _run(self) -> None:
-        due_s, rest = 0.0, threading.Event()
+        polled_s = -math.inf
         while not self._is_closed:
             self._news.clear()
-            if is_due := self._uptime() >= due_s:
-                due_s = self._uptime() + self._monitor().settings.interval.total_seconds()
+            interval_s = self._monitor().settings.interval.total_seconds()
+            if is_due := self._uptime() >= polled_s + interval_s:
+                polled_s = self._uptime()
             self.poll(only_status=not is_due)
-            rest.wait(_SHORTEST_REST_S)
-            self._news.wait(due_s - self._uptime())
+            time.sleep(_SHORTEST_REST_S)
+            self._news.wait(polled_s + interval_s - self._uptime())
 
     def _take(self, sample: _Sample, monitor: Monitor, now: datetime) -> None:
         last, self._last, new = self._last, sample, sample.counters
@@ -128,9 +131,6 @@ def _rates(old: Mapping[_Key, int], new: Mapping[_Key, int], seconds: float) -> 
         for key, count in new.items()
         if key in old and count >= old[key]
     }
-
-
-_Names = TypeVar("_Names", bound=Sequence[str])
 
 
 def _readings(kind: Kind, values: Mapping[_Names, float], start: float, end: float) -> Readings:

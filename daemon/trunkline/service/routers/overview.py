@@ -26,7 +26,7 @@ class Overview:
         routers = snapshot.routers.values()
         driven = _counted(tuple(one for one in routers if not one.abilities.writes_only))
         lsps_at = {
-            node: driven[node] if node in driven else _in_file(one)
+            node: driven[node] if node in driven else _in_file(fleet, one)
             for node, one in snapshot.routers.items()
         }
         states = Counter(one.state for one in routers)
@@ -49,7 +49,7 @@ def _counted(routers: tuple[RouterView, ...]) -> dict[str, Counter[State]]:
     }
 
 
-def _in_file(router: RouterView) -> Counter[State]:
+def _in_file(fleet: Fleet, router: RouterView) -> Counter[State]:
     """A file is written whole, so a large site need not be counted LSP by LSP."""
     state = State.WRITTEN if router.state is RouterState.FILES else State.PENDING
-    return Counter({state: len(router.intent.lsps)})
+    return Counter({state: fleet.lsps_in_file(router)})

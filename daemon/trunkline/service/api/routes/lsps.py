@@ -10,6 +10,7 @@ from trunkline.model.arrays import Bools, Ints
 from trunkline.model.classes import canonical_class
 from trunkline.model.failover import hit
 from trunkline.model.lsp_names import backup_names, lsp_names
+from trunkline.model.lsp_tables import select
 from trunkline.model.network import Network
 from trunkline.model.plan import Lsps, PeriodPlan
 from trunkline.model.routing import Routing
@@ -20,7 +21,7 @@ from trunkline.service.api.problems import documented
 from trunkline.service.api.routes.links import Ends
 from trunkline.service.api.routes.routers import OnRouter
 from trunkline.service.api.shapes import ConfigurationPage, Name
-from trunkline.service.routers.lsp_states import LspStates
+from trunkline.service.routers.lsp_states import LspState, LspStates
 
 router = APIRouter(tags=["LSPs"])
 
@@ -83,16 +84,20 @@ def list_lsps(daemon: Daemon, wanted: Annotated[LspFilter, Query()]) -> LspPage:
         spare = backup_names(network, trunks, period.backups)
         names.update(zip(routing.backups.tolist(), spare, strict=True))
     view = daemon.controller.custody.view
-    states = LspStates(daemon.controller.fleet, view, period)
-    ingress = np.array([node.name for node in network.nodes], object)[trunks.source[lsps.trunk]]
-    if wanted.state:
-        found = found[
-            [states.of(ingress[x], names[x]).state == wanted.state for x in found.tolist()]
-        ]
-    page = found[wanted.window]
     down = view.standing.all_links_down & network.link_index.keys()
     failed = np.isin(np.arange(len(network.links)), [network.link_index[link] for link in down])
-    carries = (routing.share > 0) & ~hit(lsps, failed)
+    is_whole = ~hit(lsps, failed)
+    carries, is_needed = (routing.share > 0) & is_whole, routing.share > 0
+    is_needed[routing.backups] |= is_needed[routing.protected] & is_whole[routing.backups]
+    states = LspStates(daemon.controller.fleet, view, period)
+    ingress = np.array([node.name for node in network.nodes], object)[trunks.source[lsps.trunk]]
+
+    def on_router(lsp: int) -> LspState:
+        return states.of(ingress[lsp], names[lsp], is_needed=is_needed[lsp])
+
+    if wanted.state:
+        found = found[[on_router(lsp).state == wanted.state for lsp in found.tolist()]]
+    page = found[wanted.window]
     items = [
         Lsp(
             name=names[lsp],
@@ -105,7 +110,7 @@ def list_lsps(daemon: Daemon, wanted: Annotated[LspFilter, Query()]) -> LspPage:
             carries_traffic=bool(carries[lsp]),
             role=roles[lsp].item(),
             rule=lsps.rules.get(lsp),
-            **states.of(ingress[lsp], names[lsp])._asdict(),
+            **on_router(lsp)._asdict(),
             **(_protection(period, routing, lsp, names) if roles[lsp] == "backup" else {}),
         )
         for lsp, trunk in zip(page.tolist(), lsps.trunk[page].tolist(), strict=True)
@@ -149,11 +154,9 @@ def _any_hop(lsps: Lsps, of_hop: Bools) -> Bools:
 
 def _names(network: Network, period: PeriodPlan, lsps: Lsps, page: Ints) -> dict[int, str]:
     """Names whole trunks, because `lsp_names` numbers namesakes in turn."""
-    some = np.flatnonzero(np.isin(lsps.trunk, lsps.trunk[page])).tolist()
-    if not some:
+    some = np.flatnonzero(np.isin(lsps.trunk, lsps.trunk[page]))
+    if not len(some):
         return {}
-    paths = [lsps.path(lsp) for lsp in some]
-    start = np.cumsum([0, *map(len, paths)])
-    rules = {place: lsps.rules[lsp] for place, lsp in enumerate(some) if lsp in lsps.rules}
-    part = Lsps(lsps.trunk[some], lsps.bandwidth_mbps[some], start, np.concatenate(paths), rules)
-    return dict(zip(some, lsp_names(network, period.trunks, part), strict=True))
+    return dict(
+        zip(some.tolist(), lsp_names(network, period.trunks, select(lsps, some)), strict=True)
+    )

@@ -1,12 +1,13 @@
 """The routers, and how far each has what is in force."""
 
+import time
 from typing import Annotated
 
 from fastapi import APIRouter, Query
 from pydantic import Field
 
 from trunkline.routers.driver import State
-from trunkline.routers.reconciling.snapshot import RouterState
+from trunkline.routers.reconciling.snapshot import RouterState, RouterView
 from trunkline.service.api.backend import Daemon
 from trunkline.service.api.shapes import Page, Paging, Shape, Text
 from trunkline.service.routers.overview import Overview
@@ -81,7 +82,7 @@ def list_routers(daemon: Daemon, paging: Annotated[Paging, Query()]) -> RouterPa
             "driver": places[node][0] if node in places else "files",
             "state": (one := snapshot.routers[node]).state,
             "error": one.detail or None,
-            "retry_in_s": None,
+            "retry_in_s": _retry_in_s(one),
             "abilities": one.abilities,
             "unsupported": list(one.unsupported),
             "lsps": {state: overview.lsps_at[node][state] for state in State},
@@ -90,3 +91,9 @@ def list_routers(daemon: Daemon, paging: Annotated[Paging, Query()]) -> RouterPa
         for node in nodes[paging.window]
     ]
     return RouterPage.model_validate(vars(overview) | {"total": len(nodes), "items": items})
+
+
+def _retry_in_s(one: RouterView) -> float | None:
+    if one.retry_at is None or not one.detail:
+        return None
+    return max(one.retry_at - time.monotonic(), 0.0)
