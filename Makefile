@@ -2,10 +2,17 @@
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench debian-packages
+.PHONY: demo lab lab-remove test lint bench debian-packages
 
 demo: $(VENV)/.installed
 	@$(BIN)/trunkline demo
+
+lab: $(VENV)/.installed
+	@[ "$$(id -u)" != 0 ] || sh scripts/install-debian-packages.sh lab/debian-packages.txt
+	@exec $(BIN)/python -m lab
+
+lab-remove: $(VENV)/.installed
+	@$(BIN)/python -m lab remove
 
 test: lint debian-packages
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
