@@ -16,7 +16,7 @@ links:
 """
 CSV = """\
 from,to,capacity,From interface,To interface,From address,To address,From SID,To SID,oneway
-A,B,1,et-0/0/1,eth4,198.51.100.0/31,198.51.100.1,15001,15004,
+A,B,1,et-0/0/1,eth4,198.51.100.0/31,198.51.100.1,15001.0,"15,004",
 B,A,1,,,,,15001,,yes
 """
 

@@ -68,3 +68,5 @@ def test_whole_configurations_and_differences_load(tmp_path):
             changed = load(frr, text(plans[new], "--from-plan", plans[old]))
             assert blocks(changed) == blocks(running[new])
         assert "name operators" in running[2]
+        # Loading over another export, here of every router at once, is never refused.
+        load(frr, exported(plans[0], network, "frr", status=3))

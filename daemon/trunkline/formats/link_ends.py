@@ -1,5 +1,6 @@
 """What the router at each end of a link calls it: interface, address and adjacency SID."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
@@ -17,6 +18,8 @@ END_FIELDS = tuple(
     Field(f"{end}_{detail}") for detail in ("interface", "address", "sid") for end in ("from", "to")
 )
 _FIRST_UNRESERVED_LABEL = 16
+_SPREADSHEET_MARKS = re.compile(r"(?<=\d)(?:[.,]00?$|[.,\s](?=\d{3}\b))")
+"""As in 15001.0 and 15,001."""
 
 
 class End(NamedTuple):
@@ -77,7 +80,7 @@ def _parse_own_address(text: str) -> str:
 
 
 def _parse_adjacency_sid(text: str) -> int:
-    label = parse_sid(text)
+    label = parse_sid(_SPREADSHEET_MARKS.sub("", text))
     if label < _FIRST_UNRESERVED_LABEL:
         span = f"{_FIRST_UNRESERVED_LABEL} to {MAX_LABEL}"
         raise ValueError(f"{label} is a reserved MPLS label; write one from {span}")

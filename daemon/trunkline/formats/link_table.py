@@ -3,13 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from trunkline.formats.columns import Table
 from trunkline.formats.fields import Field, Kind, Vocabulary
 from trunkline.formats.limits import MAX_LINKS, MAX_NODES
-from trunkline.formats.link_ends import END_FIELDS, link_ends
+from trunkline.formats.link_ends import END_FIELDS, End, link_ends
 from trunkline.formats.names import loose_name, parse_name, parse_names
 from trunkline.model.arrays import Floats
 from trunkline.model.classes import canonical_class
@@ -88,19 +89,24 @@ def network_from(
     directions = []
     oneways = table.optional("oneway", _parse_flag, oneway)
     for row, (source, target, values) in enumerate(zip(sources, targets, attributes, strict=True)):
-        directions.append((source, target, (*values, *near[row], far[row].address)))
+        directions.append((source, target, values, near[row], far[row]))
         if not oneways[row] and source != target:
-            directions.append((target, source, (*values, *far[row], near[row].address)))
+            directions.append((target, source, values, far[row], near[row]))
         if len(directions) > MAX_LINKS:
             raise table.error(f"there are over {MAX_LINKS:,} links; split the network", "", row)
     if not any(oneways):
         _note_mirrored(table, sources, targets)
-    ids = _link_ids([f"{nodes[one].name}->{nodes[other].name}" for one, other, _ in directions])
+    ids = _link_ids([f"{nodes[one].name}->{nodes[other].name}" for one, other, *_ in directions])
     links = (
-        Link(link_id, source, target, *values)
-        for link_id, (source, target, values) in zip(ids, directions, strict=True)
+        Link(link_id, source, target, *_details(values, own, other))
+        for link_id, (source, target, values, own, other) in zip(ids, directions, strict=True)
     )
     return Network(tuple(nodes), tuple(links))
+
+
+def _details(shared: tuple[Any, ...], own: End, other: End) -> tuple[Any, ...]:
+    """In the order of a Link's fields."""
+    return (*shared, *own, other.address)
 
 
 def with_link_ends(table: Table, listed: Sequence[Node] = ()) -> list[Node]:

@@ -146,7 +146,7 @@ class PlanningTask:
         used = self.overlays.apply(inputs.network, inputs.demands, policy)
         bookings = holding(self.rehomed(inputs.network, policy, frozenset(down)), self.now)
         booked = as_file(bookings)
-        facts = [
+        facts: list[object] = [
             __version__,
             [file.digest for file in inputs.files.values()],
             self.sources.default_capacity_mbps,

@@ -16,7 +16,7 @@ def _policies(policies: Sequence[Policy]) -> list[Layer]:
 
 
 def _policy(policy: Policy) -> Statement:
-    # pathd refuses to rename a candidate path, so its name follows from its preference.
+    # pathd refuses to rename a policy or a candidate path, so each name follows from its key.
     candidates = (
         Statement(
             f"candidate-path preference {_TOP_PREFERENCE - rank}",
@@ -26,7 +26,7 @@ def _policy(policy: Policy) -> Statement:
     )
     return block(
         f"policy color {policy.color} endpoint {policy.endpoint}",
-        Statement("name", policy.name),
+        Statement("name", f"tl-{policy.color}-{policy.endpoint}"),
         *candidates,
         comments=policy.comments,
     )
