@@ -1,4 +1,4 @@
-"""Sizing: the paper's figures, the Abilene week, growth with the series, and a QP solver."""
+"""Sizing: the paper's figures, the Abilene week, AutoSize, long series, and a QP solver."""
 
 import tempfile
 from collections.abc import Callable
@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import sizing_problems as paper
+from benchmarks.autosize_week import autosize_rows
 from benchmarks.commands import run_trunkline
 from benchmarks.context import Context
 from benchmarks.report import Check, Report, Target, duration, ratio
-from benchmarks.suites.replay import SERIES
+from benchmarks.suites.replay import NETWORK, SERIES
 from benchmarks.timing import describe_repeats, median_of, median_time
 from trunkline.cli.size_inputs import read_demand
 from trunkline.control.sizing.comparison import AUTO_BANDWIDTH, LOOKING_AHEAD, OPTIMAL, Sizing
@@ -124,11 +125,13 @@ def _peer(repeats: int) -> Results:
 
 
 def run(context: Context) -> Report:
-    parts = _paper(), _abilene(context), _growth(context.repeats), _peer(context.repeats)
+    week: Results = autosize_rows(context.data / NETWORK, context.data / SERIES), []
+    parts = _paper(), _abilene(context), week, _growth(context.repeats), _peer(context.repeats)
     return Report(
-        f"p = q = 0.1 throughout. Extra cost is over the optimum: the mean of {paper.PROFILES} "
+        f"p = q = 0.1. Extra cost is over the optimum: the mean of {paper.PROFILES} "
         "seeded profiles of the paper's simulated traffic, 180 samples each, or for the sum of the "
-        "Abilene week's 132 LSPs, whose samples are 5 minutes apart. Timed series are the paper's "
+        "Abilene week's 132 LSPs, whose samples are 5 minutes apart. The rows for `replay` use "
+        "AutoSize's own defaults instead. Timed series are the paper's "
         f"traffic doubled, silent for 50 samples in 100, with {_AVAILABLE:g} Mbit/s available, so "
         f"that both bounds bind, and F = {_AHEAD}. The command reads CSV, runs `receding`, the "
         "optimum and auto-bandwidth, and writes JSON. HiGHS gets the sparse problem. "

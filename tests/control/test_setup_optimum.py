@@ -134,8 +134,8 @@ def cost_under_the_model(strategy, rates, mbps, most):
 
 
 @pytest.mark.parametrize("mbps", [2, 10, 40])
-def test_no_strategy_costs_less_under_the_model(mbps):
-    rates = SetupRates(0.6, 0.3, 0.1)
+@pytest.mark.parametrize("rates", [SetupRates(0.6, 0.3, 0.1), SetupRates(0.01, 0.01, 0.001)])
+def test_no_strategy_costs_less_under_the_model(rates, mbps):
     # The model has no action that reserves ahead of the traffic. Here `mesh` never acts at all.
     strategies = set(Strategy) - {Strategy.CUSHION}
     costs = {strategy: cost_under_the_model(strategy, rates, mbps, 12) for strategy in strategies}
@@ -143,6 +143,12 @@ def test_no_strategy_costs_less_under_the_model(mbps):
     assert costs[Strategy.OPTIMAL] == pytest.approx(solved, rel=1e-6)
     assert min(costs.values()) >= solved * (1 - 1e-9)
     assert costs[Strategy.EXACT_FIT] > solved * 1.01
+
+
+def test_solutions_for_paths_of_many_lengths_are_all_kept():
+    terms = Terms(Strategy.OPTIMAL, SetupCosts(), SetupRates(0.6, 0.3, 0.1), 7)
+    first = {hops: lsp_values(terms, hops, 2) for hops in range(2, 200)}
+    assert all(lsp_values(terms, hops, 2) is values for hops, values in first.items())
 
 
 def test_a_cushion_can_cost_less_since_spare_room_on_an_lsp_is_free():

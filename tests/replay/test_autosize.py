@@ -32,14 +32,14 @@ def test_each_step_is_the_first_of_the_cheapest_plan_for_what_is_known(run, weig
     settings = "Set MismatchWeight 0.3, Set LookAhead 2, Set MinResize 0, Set MaxSize 100"
     policy = f"{EVERY}{DAY}{settings}, Set ReservationWeight {weight}, Overprovision 10%"
     result = run("A->B", [30] * 6 + [80] * 4, policy, BY_PERIOD)
-    known = [[30, 30, 30], [30, 30, 120], [30, 120, 120], [120] * 3, [30] * 3, [80] * 3, [80] * 3]
-    sizes = [55.0] * 3
+    known = [[30] * 3] * 2 + [[30, 30, 120], [30, 120, 120], [120] * 3] + [[80] * 3] * 3
+    sizes = [55.0] * 2
     for row in 1.1 * np.array(known):
         sizes.append(first_size(sizes[-1], row, p or 0.05 * row[0], 0.3, 0, 100))
     assert column(result, "reserved_mbps") == sizes
     above = np.maximum(np.array([30] * 6 + [80] * 4) - sizes, 0)
     assert column(result, "above_reservation_mbps") == above.tolist()
-    assert result.resizes == len(decided(result, "resize")) == 7
+    assert result.resizes == len(decided(result, "resize")) == 8
 
 
 @pytest.mark.parametrize("minutes", [5, 10, 30])
@@ -50,15 +50,27 @@ def test_one_wild_sample_changes_nothing(run, minutes, at):
     assert column(result, "reserved_mbps") == [50] * 14
 
 
+def test_a_period_counts_its_first_reading_as_far_as_it_was_forecast(run):
+    for first, size in ((110, 110), (5000, 120), (50, 50)):
+        result = run("A->B", [50] * 6 + [first, 110], QUICK + DAY, BY_PERIOD)
+        assert [round(x.reserved_mbps) for x in result.samples[6:]] == [120, size]
+
+
+def test_a_coarse_sample_has_a_step_for_each_interval_in_it(run):
+    rows = [50, 900, 50, 50, 150, 150, 150]
+    result = run("A->B", rows, EVERY, DEMAND, minutes=range(0, 60 * len(rows), 60))
+    assert column(result, "reserved_mbps") == [50] * 6 + [150]
+
+
 def test_a_size_stays_for_a_small_change_and_for_old_measurements(run):
     assert not run("A->B", [52] * 6, QUICK, DEMAND).resizes
     assert run("A->B", [52] * 6, QUICK + "Set MinResize 1Mbps", DEMAND).resizes == 1
-    assert not run("A->B", [90] * 4, QUICK, DEMAND, minutes=[0, 5, 10, 600]).resizes
+    assert not run("A->B", [50, 90, 90, 90], QUICK, DEMAND, minutes=[0, 5, 10, 600]).resizes
 
 
 def test_an_explicit_lsp_keeps_its_bandwidth(run):
     result = run("A->B", [1] * 5, QUICK + "SetupLSP A-C-B 20Mbps", DEMAND)
-    assert column(result, "reserved_mbps") == [50, 50, 50, 20, 20]
+    assert column(result, "reserved_mbps") == [50, 50, 20, 20, 20]
 
 
 def test_growth_takes_nothing_from_a_lower_class_and_does_not_hold_back_smaller_growth(run):
@@ -75,7 +87,7 @@ def test_growth_takes_nothing_from_a_lower_class_and_does_not_hold_back_smaller_
 def test_a_drain_keeps_the_size_that_fits_it(run):
     drain = "During 2027-01-04 00:25 to 2027-01-04 00:35 Drain Link A-C"
     result = run("A->B", [150] * 8, QUICK + drain, DEMAND)
-    assert [round(x.reserved_mbps) for x in result.samples] == [50, 50, 50, 150, 150, 50, 50, 150]
+    assert [round(x.reserved_mbps) for x in result.samples] == [50, 50, 150, 150, 150, 50, 50, 150]
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -1,6 +1,7 @@
 """AutoSize in the daemon, on a triangle that carries 200 from A to B."""
 
 import time
+from datetime import date, timedelta
 
 import pytest
 
@@ -97,7 +98,7 @@ def test_a_resize_waits_like_any_plan_and_a_rollback_restores_the_size(start):
     assert (site.next_run().kind, site.carried) == ("kept", 90)
 
 
-def test_a_real_daemon_resizes_for_pushed_rates_and_leaves_a_booking_its_room(tmp_path):
+def test_a_real_daemon_resizes_for_pushed_rates_and_leaves_a_coming_booking_its_room(tmp_path):
     config = write_site(tmp_path, "", 10, QUICK.replace("1min", "1s"))
     with Daemon(config) as daemon:
 
@@ -115,8 +116,7 @@ def test_a_real_daemon_resizes_for_pushed_rates_and_leaves_a_booking_its_room(tm
         assert daemon.post("what-if", {})["figures"]["lsps_resized"] == 0
         assert daemon.post("what-if", {"scale": 5})["figures"]["unplaced_mbps"] > 98
 
-        daemon.post(
-            "bookings", {"name": "show", "from": "A", "to": "B", "profile": "00:00-24:00 50M"}
-        )
+        booking = {"name": "show", "from": "A", "to": "B", "profile": "00:00-24:00 50M"}
+        daemon.post("bookings", booking | {"first_date": str(date.today() + timedelta(days=3))})
         daemon.wait_for(lambda: said_after_pushing(190, "no room"))
         assert trunk()["target_mbps"] <= 150 and trunk()["unplaced_mbps"] == 0

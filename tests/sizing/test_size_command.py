@@ -61,6 +61,21 @@ def test_auto_bandwidth_reserves_the_peak_of_the_interval_before(size):
     assert expected.items() <= found["lsps"][0]["auto_bandwidth"].items()
 
 
+@pytest.mark.parametrize("label", ["t", "k", "Sample"])
+def test_a_first_column_may_count_the_samples(size, label):
+    found, _ = size(f"{label},day\n2,30\n1,10\n", "--q 1e6")
+    (lsp,) = found["lsps"]
+    assert (lsp["name"], lsp["capacity_mbps"]) == ("day", pytest.approx([10, 30], abs=1e-3))
+
+
+def test_a_later_column_never_counts_the_samples(size):
+    assert "no 'time' column" in size("x,k\n1,2\n3,4\n")[1]
+
+
+def test_the_lookahead_is_five_unless_given(size):
+    assert size(csv_of(range(20)), "--method receding")[0]["lookahead"] == 5
+
+
 def test_max_error_chooses_the_lookahead_of_table_22(size):
     found, notes = size(csv_of([400.5] * 200), "--method window --initial 10 --max-error 1")
     assert found["lookahead"] == 31
@@ -92,7 +107,6 @@ def test_unknown_cells_gaps_and_the_long_form_give_the_same_sizes(size):
         ([1], "--q 0", "--q must be from"),
         ([1], "--p nan", "--p must be from"),
         ([1], "--initial -1", "--initial"),
-        ([1], "--method window", "either --lookahead or --max-error"),
         ([1], "--method receding --lookahead 1 --max-error 1", "either"),
         ([1], "--html out.json", "different files"),
         ([1], "--html s.csv", "also an input"),

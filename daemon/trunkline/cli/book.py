@@ -2,16 +2,14 @@
 
 from collections.abc import Callable
 from typing import Any
-from urllib.parse import quote
 
 import click
 
 from trunkline.cli import exit_status
-from trunkline.cli.client.options import Remote, with_remote
+from trunkline.cli.client.options import Remote, item_path, with_remote
 from trunkline.errors import InputError
 
 _Command = Callable[..., None]
-_PAGE = 1000
 _OPTIONS = (
     click.option("--class", "class", metavar="CLASS", help="The traffic class. [default: BE]"),
     click.option("--time-zone", metavar="ZONE", help="Of its hours. [default: the policy's]"),
@@ -74,7 +72,7 @@ def change(remote: Remote, name: str, **fields: str | None) -> None:
 
     What is not given stays. An empty value, as in --last-date '', restores the default.
     """
-    _ask(remote, "PATCH", _path(name), fields, "Nothing has changed.")
+    _ask(remote, "PATCH", item_path("bookings", name), fields, "Nothing has changed.")
 
 
 @book.command()
@@ -82,7 +80,7 @@ def change(remote: Remote, name: str, **fields: str | None) -> None:
 @with_remote
 def cancel(remote: Remote, name: str) -> None:
     """Free a booking's bandwidth and name."""
-    remote.decide("DELETE", _path(name))
+    remote.decide("DELETE", item_path("bookings", name))
 
 
 @book.command()
@@ -92,7 +90,7 @@ def show(remote: Remote, name: str) -> None:
     """Show a booking's path and present bandwidth."""
     from trunkline.cli.client.booking_text import details
 
-    booking = remote.call("GET", _path(name))
+    booking = remote.call("GET", item_path("bookings", name))
     remote.show(booking, *details(booking))
 
 
@@ -102,32 +100,16 @@ def list_bookings(remote: Remote) -> None:
     """List the bookings, oldest first."""
     from trunkline.cli.client.booking_text import overview
 
-    items: list[Any] = []
-    while True:
-        page = remote.call("GET", f"bookings?limit={_PAGE}&offset={len(items)}")["items"]
-        items += page
-        if len(page) < _PAGE:
-            break
-    remote.show({"total": len(items), "items": items}, *overview(items))
-
-
-def _path(name: str) -> str:
-    return f"bookings/{quote(name, safe='', errors='replace')}"
+    answer = remote.every("bookings")
+    remote.show(answer, *overview(answer["items"]))
 
 
 def _ask(
     remote: Remote, method: str, path: str, fields: dict[str, str | None], unchanged: str
 ) -> None:
     from trunkline.cli.client.booking_text import details
-    from trunkline.cli.client.connection import Declined
 
-    try:
-        answer = remote.call(method, path, _body(fields))
-    except Declined as error:
-        if error.answer.get("error") != "not-admitted":
-            raise
-        remote.show(error.answer, f"Not admitted: {error.message}")
-        raise click.exceptions.Exit(exit_status.INCOMPLETE) from None
+    answer = remote.seek_admission(method, path, _body(fields))
     done = "Booked." if method == "POST" else "Changed."
     remote.show(answer, done if answer["decision"] else unchanged, *details(answer["booking"]))
     if answer["booking"]["reason"]:

@@ -4,6 +4,7 @@ import click
 
 from trunkline.cli import exit_status
 from trunkline.cli.client.options import Remote, item_path, with_remote
+from trunkline.cli.options import Quantity
 from trunkline.errors import InputError
 
 
@@ -16,29 +17,30 @@ def request() -> None:
 @click.argument("name")
 @click.argument("source", metavar="FROM")
 @click.argument("target", metavar="TO")
-@click.argument("bandwidth")
+@click.argument("bandwidth", type=Quantity("bandwidth"))
 @click.option("--class", "traffic_class", metavar="CLASS", help="The traffic class. [default: BE]")
 @click.option("--duration", metavar="DURATION", help="As 30min or 6h. [default: until released]")
 @with_remote
-def create(remote: Remote, /, **fields: str) -> None:
+def create(remote: Remote, /, bandwidth: float, **fields: str) -> None:
     """Reserve BANDWIDTH, such as 200M, or say why it does not fit.
 
     The exit status is 3 if the request is not admitted.
     """
     from trunkline.cli.client.on_demand_text import request_details
-    from trunkline.model.units import parse_bandwidth, parse_duration
+    from trunkline.model.units import parse_duration
 
     try:
-        body = {
-            "name": fields["name"],
-            "from": fields["source"],
-            "to": fields["target"],
-            "bandwidth_mbps": parse_bandwidth(fields["bandwidth"]),
-            "class": fields["traffic_class"],
-            "duration_s": parse_duration(fields["duration"]) if fields["duration"] else None,
-        }
+        duration_s = parse_duration(fields["duration"]) if fields["duration"] else None
     except ValueError as error:
-        raise InputError(str(error)) from None
+        raise InputError(f"--duration: {error}") from None
+    body = {
+        "name": fields["name"],
+        "from": fields["source"],
+        "to": fields["target"],
+        "bandwidth_mbps": bandwidth,
+        "class": fields["traffic_class"],
+        "duration_s": duration_s,
+    }
     answer = remote.seek_admission("POST", "requests", body)
     texts = [one["text"] for one in answer["decisions"]] or ["It is already admitted."]
     remote.show(answer, *texts, *request_details(answer["request"]))

@@ -27,7 +27,7 @@ def _size_or_zero(ctx: click.Context, param: click.Parameter, text: str | None) 
     type=click.Choice(["optimal", "window", "receding"]),
     default="optimal",
     show_default=True,
-    help="The optimum knows the whole series. The others need --lookahead or --max-error.",
+    help="The optimum knows the whole series. The others see --lookahead samples of it.",
 )
 @click.option("--p", default=0.1, metavar="P", show_default=True, help="The weight of the size.")
 @click.option(
@@ -50,7 +50,7 @@ def _size_or_zero(ctx: click.Context, param: click.Parameter, text: str | None) 
     "--lookahead",
     type=click.IntRange(min=0, max=10**9),
     metavar="F",
-    help="How many samples after the present one are known.",
+    help="How many samples after the present one are known.  [default: 5]",
 )
 @click.option(
     "--max-error",
@@ -88,9 +88,9 @@ def size(
 ) -> None:
     """Size LSPs over a traffic series.
 
-    Each column of SERIES is one LSP's demand. In Mbit/s, a sample costs
-    P * size + Q * (demand - size)^2 + (change of size)^2. The result is compared with the optimum
-    and with a router's auto-bandwidth.
+    SERIES has a column `time`, which may just count 0, 1, 2, and one for each LSP's demand. In
+    Mbit/s, a sample costs P * size + Q * (demand - size)^2 + (change of size)^2. The result is
+    compared with the optimum and with a router's auto-bandwidth.
     """
     started = time.monotonic()
     from trunkline.cli.size_html import html_report
@@ -104,8 +104,8 @@ def size(
         weights = Weights(p, q)
     except ValueError as error:
         raise click.UsageError(f"--{error}.") from None
-    if method != "optimal" and (lookahead is None) == (max_error is None):
-        raise click.UsageError(f"Give --method {method} either --lookahead or --max-error.")
+    if lookahead is not None and max_error is not None:
+        raise click.UsageError("Give either --lookahead or --max-error.")
     written = [path for path in (output, html) if path is not None]
     for path in written:
         check_writable(path, [series])

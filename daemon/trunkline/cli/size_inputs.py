@@ -17,13 +17,14 @@ from trunkline.formats.source import some_of
 from trunkline.model.series import Series
 from trunkline.model.units import quoted
 
+DEFAULT_LOOKAHEAD = 5
 MAX_SAMPLES = 2_000_000
 MAX_RECEDING_WORK = 2_000_000_000
 
 
 def read_demand(path: Path) -> Series:
     """With a rate in every cell."""
-    series = read_series(path, max_samples=MAX_SAMPLES, notes=tell)
+    series = read_series(path, may_count=True, max_samples=MAX_SAMPLES, notes=tell)
     unknown = np.isnan(series.mbps)
     empty = np.asarray(unknown.all(axis=0))
     if empty.all():
@@ -48,7 +49,7 @@ def chosen_lookahead(
     if max_error is not None:
         pull = largest_pull(sizing.demand, sizing.initial, sizing.weights)
         lookahead = lookahead_for(max_error, samples, sizing.weights, pull)
-    ahead = min(lookahead or 0, samples - 1)
+    ahead = min(DEFAULT_LOOKAHEAD if lookahead is None else lookahead, samples - 1)
     if method == "receding" and work(samples, lsps, sizing.weights, ahead) > MAX_RECEDING_WORK:
         raise click.UsageError(
             f"Looking {ahead:,} samples ahead of {samples * lsps:,} rates is over the limit of "

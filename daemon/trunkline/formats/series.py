@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from trunkline.errors import InputError
 from trunkline.formats.columns import Table
 from trunkline.formats.demand_table import DEMAND_FIELDS
 from trunkline.formats.fields import Field, Kind, Vocabulary
@@ -32,6 +33,7 @@ ARROW = re.compile("->|\N{RIGHTWARDS ARROW}")
 
 _TIME = Field("time", synonyms="timestamp datetime date epoch", required=True)
 _WIDE = Vocabulary(_TIME)
+_NUMBERED = Vocabulary(replace(_TIME, synonyms="t k sample step index slot interval hour day"))
 _LONG = Vocabulary(_TIME, *(x for x in DEMAND_FIELDS.fields if x.required or x.key == "class"))
 _WITH_UNIT = re.compile(
     r"(.+?)(?: ?[(\[](?:in )?|[ _](?:in[ _])?)"
@@ -47,12 +49,21 @@ def read_series(
     *,
     zone: tzinfo = UTC,
     pairs_only: bool = False,
+    may_count: bool = False,
     max_samples: int = MAX_SAMPLES,
     notes: Notes = ignore,
 ) -> Series:
-    """Times without a zone are in `zone`. `pairs_only` leaves out columns not headed `A->B`."""
+    """Times without a zone are in `zone`. `pairs_only` leaves out columns not headed `A->B`.
+
+    With `may_count` only the order matters, so a first column such as `t` may stand for `time`.
+    """
     source = Source(str(path), read_text(path, max_bytes=MAX_TABLE_BYTES, notes=notes), notes)
-    header = find_header(source, _WIDE)
+    try:
+        header = find_header(source, _WIDE)
+    except InputError:
+        if not may_count:
+            raise
+        header = _counting_header(source)
     named = {match.field.key for match in map(_LONG.match, header.labels) if match}
     if len(named & {"from", "to", "bandwidth"}) > 1:
         series = _long(read_table(source, _LONG), zone, max_samples)
@@ -63,6 +74,12 @@ def read_series(
     if gaps := int((series.timeline.ends[:-1] < series.timeline.starts[1:]).sum()):
         source.note(f"the times have {counted(gaps, 'gap')}")
     return series
+
+
+def _counting_header(source: Source) -> Header:
+    """Only the first column may count the samples. In another, such a label is just a name."""
+    header = find_header(source, _NUMBERED)
+    return replace(header, matches=[header.matches[0], *(None for _ in header.matches[1:])])
 
 
 def _wide(

@@ -33,6 +33,7 @@ def test_a_lightpath_is_published_and_confirmed_across_a_kill(tmp_path):
             assert take()["lightpath"] == asked["lightpath"]
             assert "already" in run(*create)
             assert "Not admitted" in run("request", "create", "y", "A", "C", "120M", status=3)
+            assert "is zero" in run("request", "create", "y", "A", "C", "0", status=2)
             assert "not answered for 1 lightpath" in run("status")
             assert daemon.get("bookings")["total"] == 0
 

@@ -28,6 +28,17 @@ class Meter:
             self._state = np.hstack([self._state, _UNHEARD])[:, places(keys, self.keys)]
             self.keys, self._heard = keys, None
 
+    def expect(self, mbps: Floats) -> None:
+        """These stand for the older of the two readings before the next. NaN leaves one as it is.
+
+        So a change that was foreseen shows at its first reading, as far as it was foreseen.
+        """
+        np.copyto(self._state[_OLDER], mbps, where=~np.isnan(mbps))
+
+    def prime(self, mbps: Floats) -> None:
+        """These stand for the reading before the first, so that the second one counts."""
+        np.copyto(self._state[_LAST], mbps, where=np.isneginf(self._state[_LAST_AT]))
+
     def hear(self, rates: Rates, now_s: float) -> None:
         """Takes each reading once."""
         if self._heard is None or self._heard[0] != rates.keys:

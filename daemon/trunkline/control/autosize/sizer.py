@@ -15,6 +15,7 @@ from trunkline.model.trunk_keys import keys_of, places
 
 # A reading that just missed one step is still fresh at the next.
 _FRESH_INTERVALS = 2
+_MOST_STEPS_AT_ONCE = 100
 
 
 class Step(NamedTuple):
@@ -34,10 +35,17 @@ class Sizer:
         self._checked_s: float | None = None
 
     def install(self, plan: Plan, configuration: PeriodPlan, sizing: Sizing | None) -> None:
+        meter, old, old_keys = self._meter, self._installed, self._meter.keys
         self._installed, self._demands = (plan, configuration, sizing) if sizing else None, {}
-        self._meter.follow(keys_of(plan.network, configuration.trunks) if sizing else ())
-        if sizing:
-            self._intervals_s = np.unique(sizing.interval_s[sizing.is_sized])
+        meter.follow(keys_of(plan.network, configuration.trunks) if sizing else ())
+        if not sizing:
+            return
+        self._intervals_s = np.unique(sizing.interval_s[sizing.is_sized])
+        meter.prime(configuration.target_mbps / (1 + sizing.overprovision))
+        if old and old[1].situation.period != configuration.situation.period:
+            was = np.append(old[1].trunks.bandwidth_mbps, np.nan)[places(meter.keys, old_keys)]
+            demand = configuration.trunks.bandwidth_mbps
+            meter.expect(np.where(demand == was, np.nan, demand))
 
     def hear(self, rates: Rates, now: datetime) -> None:
         if self._installed:
@@ -62,7 +70,11 @@ class Sizer:
         for kind in np.unique(kinds):
             alike = trunks[kinds == kind]
             known = known_demand(sizing, alike, measured[alike], self._forecast, now)
-            sizes[alike] = stepped(sizing, alike, present[alike], known)
+            # A sample of a coarse series ends several intervals, and each has its step.
+            steps = int(now_s // kind.real - before_s // kind.real)
+            sizes[alike] = stepped(
+                sizing, alike, present[alike], known, min(max(steps, 1), _MOST_STEPS_AT_ONCE)
+            )
         keys = tuple(self._meter.keys[trunk] for trunk in trunks.tolist())
         return Step(Rates(keys, sizes[trunks]), bool((sizes != present).any()))
 

@@ -31,10 +31,12 @@ def known_demand(
     return known
 
 
-def stepped(sizing: Sizing, trunks: Ints, present: Floats, known: Floats) -> Floats:
-    """The next sizes. One whose change is not worth signalling stays."""
+def stepped(sizing: Sizing, trunks: Ints, present: Floats, known: Floats, steps: int) -> Floats:
+    """The sizes after so many steps. One whose change is not worth signalling stays."""
     p = np.minimum(sizing.reservation_weight.of(known[:, 0], trunks), MOST_WEIGHT)
     lowest, highest = sizing.lowest_mbps[trunks], sizing.highest_mbps[trunks]
-    sizes = next_sizes(present, known, Weights(p, sizing.mismatch_weight[trunks]), lowest, highest)
+    sizes, weights = present, Weights(p, sizing.mismatch_weight[trunks])
+    for _ in range(steps):
+        sizes = next_sizes(sizes, known, weights, lowest, highest)
     sizes = np.clip(np.round(sizes, _TO_THE_BIT), lowest, highest)
     return np.where(abs(sizes - present) < sizing.min_resize.of(present, trunks), present, sizes)

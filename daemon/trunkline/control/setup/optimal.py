@@ -43,12 +43,24 @@ def lightpath_pays(terms: Terms, pair: Pair, route: Route) -> bool:
     return exceeds(float(values[0, total]), float(lit))
 
 
-@lru_cache(maxsize=64)
 def lsp_values(terms: Terms, hops: int, most: int) -> Floats:
     """By the LSP's size, the requests on it and those on default LSPs.
 
     The bandwidth cost (5) is left out, since no decision changes it.
     """
+    solutions = _lsp_solutions(terms)
+    if (hops, most) not in solutions:
+        solutions[hops, most] = _solve_lsp_layer(terms, hops, most)
+    return solutions[hops, most]
+
+
+@lru_cache(maxsize=32)
+def _lsp_solutions(terms: Terms) -> dict[tuple[int, int], Floats]:
+    """Kept whole, or a run over paths of many lengths would solve each again and again."""
+    return {}
+
+
+def _solve_lsp_layer(terms: Terms, hops: int, most: int) -> Floats:
     grid = np.indices((most + 1,) * 3)
     possible = (grid[1] <= grid[0]) & (grid[1] + grid[2] <= most)
     size, direct, routed = grid[:, possible]
@@ -76,7 +88,7 @@ def lsp_values(terms: Terms, hops: int, most: int) -> Floats:
     return values
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=4096)
 def lightpath_values(terms: Terms, fibres: int, wavelength_mbps: float, most: int) -> Floats:
     """By whether the pair has lightpaths, and its requests. The transitions are table I."""
     costs, rates = terms.costs, terms.rates
@@ -91,9 +103,10 @@ def lightpath_values(terms: Terms, fibres: int, wavelength_mbps: float, most: in
         return now_lit * (now > 0) * (most + 1) + now, changes * costs.lightpath_signalling(fibres)
 
     more, fewer = np.minimum(count + 1, most), np.maximum(count - 1, 0)
+    arriving, leaving = np.array([rates.arrival * (count < most), rates.departure * count], float)
     jumps = [
-        Jump(rates.arrival * (count < most), *outcome(lit, more), *outcome(lit | 1, more)),
-        Jump(rates.departure * count, *outcome(lit, fewer), *outcome(lit, fewer)),
+        Jump(arriving, *outcome(lit, more), *outcome(lit | 1, more)),
+        Jump(leaving, *outcome(lit, fewer), *outcome(lit, fewer)),
     ]
     switching = np.where(
         lit, costs.optical_switching(fibres, 1), costs.optical_switching(fibres, fibres)

@@ -47,7 +47,8 @@ def _before_rest(pull: Floats, share: Floats, rest: Floats, decay: Floats) -> Fl
     A target within the bounds is approached for ever. Otherwise the size comes to rest on a bound,
     in one of the two samples around the time at which a smooth curve would graze it.
     """
-    rising, falling = np.exp(decay) - share, np.maximum(np.exp(-decay) - share, 0)
+    rising: Floats = np.exp(decay) - share
+    falling = np.maximum(np.exp(-decay) - share, 0)
     if not rest.any():
         return pull / rising
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
@@ -58,7 +59,8 @@ def _before_rest(pull: Floats, share: Floats, rest: Floats, decay: Floats) -> Fl
         left = np.exp(-decay * np.maximum(steps, 0))
         fading = (pull - falling * left * rest) / (rising - falling * left**2)
         sizes.append(fading * (1 - left**2) + left * rest)
-    return np.where(rest > 0, np.maximum(*sizes), np.minimum(*sizes))
+    last: Floats = np.where(rest > 0, np.maximum(*sizes), np.minimum(*sizes))
+    return last
 
 
 def _within(values: Floats, low: Floats, high: Floats) -> Floats:

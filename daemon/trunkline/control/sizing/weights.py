@@ -41,4 +41,4 @@ class Weights:
     @property
     def reach(self) -> int:
         """The number of samples over which that pull is lost in rounding."""
-        return math.ceil(-math.log(_ROUNDING) / self.decay.min())
+        return math.ceil(-math.log(_ROUNDING) / float(self.decay.min()))
