@@ -10,24 +10,31 @@ from trunkline.service.api.problems import answer_errors, documented
 from trunkline.service.api.routes import (
     bindings,
     bookings,
+    console,
     control,
     decisions,
     demands,
     differences,
+    failures,
     forecast,
     health,
+    identity,
     lightpaths,
+    link_history,
     links,
     lsps,
+    maps,
     measurements,
     nodes,
     plans,
     policies,
+    policy_files,
     requests,
     reserved_lsps,
     routers,
     status,
     tokens,
+    trunks,
     what_if,
 )
 from trunkline.service.logs import Logger
@@ -36,22 +43,28 @@ _RESOURCES = (
     status,
     plans,
     differences,
+    maps,
+    trunks,
     lsps,
     reserved_lsps,
     bindings,
     routers,
     links,
+    link_history,
     nodes,
     bookings,
     requests,
     lightpaths,
     measurements,
     policies,
+    policy_files,
     demands,
     forecast,
     what_if,
+    failures,
     decisions,
     control,
+    identity,
     tokens,
 )
 
@@ -71,6 +84,7 @@ def make_app(backend: Backend, log: Logger) -> FastAPI:
     app.add_middleware(Gate, keyring=backend.keyring, log=log)
     answer_errors(app)
     app.include_router(health.router)
+    app.include_router(console.router)
     # The gate has checked the token by then. This puts it in the OpenAPI document.
     token = Depends(HTTPBearer(scheme_name="token", auto_error=False))
     common = documented(401, 403, 413, 422)

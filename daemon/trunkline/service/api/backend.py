@@ -23,6 +23,10 @@ class Backend:
         self.forecasts = Lane("forecast", queue=2)
         self.bookings = Lane("booking", queue=256)
         self.requests = Lane("on-demand request", queue=256)
+        self.layouts = Lane("layout", queue=16)
+        self.explanations = Lane("explanation", queue=8)
+        self.policy_changes = Lane("change of the policy", queue=4)
+        self.sweeps = Lane("failure sweep", queue=8, limit_s=LONGEST_RUN_S)
         self.what_ifs = Lane("what-if", queue=0, limit_s=LONGEST_RUN_S)
 
 

@@ -19,7 +19,18 @@ from trunkline.service.controller import Controller
 from trunkline.service.logs import Logger
 
 _GRACE_S, _LONGEST_STOP_S = 1, 3
-_HEADERS = [("X-Content-Type-Options", "nosniff"), ("Cache-Control", "private, no-cache")]
+# With no trusted types, the browser refuses to turn any string into markup or code.
+_CONTENT_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+    "require-trusted-types-for 'script'; trusted-types 'none'"
+)
+_HEADERS = [
+    ("X-Content-Type-Options", "nosniff"),
+    ("Cache-Control", "private, no-cache"),
+    ("Content-Security-Policy", _CONTENT_POLICY),
+    ("Referrer-Policy", "no-referrer"),
+]
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""Where a map puts nodes and links, and how it colours them."""

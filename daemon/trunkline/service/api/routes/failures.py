@@ -1,0 +1,5 @@
+"""The ranked failure sweep."""
+
+from fastapi import APIRouter
+
+router = APIRouter(tags=["what-if"])

@@ -1,0 +1,5 @@
+"""A link's measured load over time."""
+
+from fastapi import APIRouter
+
+router = APIRouter(tags=["links"])

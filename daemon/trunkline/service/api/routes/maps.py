@@ -1,0 +1,5 @@
+"""The network as a drawing."""
+
+from fastapi import APIRouter
+
+router = APIRouter(tags=["map"])

@@ -1,0 +1,1 @@
+"""The web console, and the figures that only it needs. docs/console.md describes it."""

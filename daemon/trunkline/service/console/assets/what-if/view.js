@@ -1,0 +1,3 @@
+import { noPlan } from "../lib/region.js";
+
+export const view = () => noPlan();
