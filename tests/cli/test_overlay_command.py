@@ -122,6 +122,7 @@ def test_times_are_seconds_unless_a_unit_is_given(site):
         ("0,A,B,1,0", "above zero"),
         ("0,A,B,1,5min", "not in seconds"),
         ("0,A,B,1,", "no value"),
+        ("#DIV/0!,A,B,1,1", "a spreadsheet's error"),
         ("0,A,B,1,1\n0,A,B,1,1", "over 2 requests"),
     ],
 )

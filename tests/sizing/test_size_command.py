@@ -63,13 +63,39 @@ def test_auto_bandwidth_reserves_the_peak_of_the_interval_before(size):
 
 @pytest.mark.parametrize("label", ["t", "k", "Sample"])
 def test_a_first_column_may_count_the_samples(size, label):
-    found, _ = size(f"{label},day\n2,30\n1,10\n", "--q 1e6")
+    found, notes = size(f"{label},day\n2,30\n1,10\n", "--q 1e6")
+    assert "s.csv:3: the time goes back" in notes
     (lsp,) = found["lsps"]
     assert (lsp["name"], lsp["capacity_mbps"]) == ("day", pytest.approx([10, 30], abs=1e-3))
 
 
 def test_a_later_column_never_counts_the_samples(size):
     assert "no 'time' column" in size("x,k\n1,2\n3,4\n")[1]
+
+
+def test_a_series_without_times_is_told_how_to_count(size):
+    assert "may just count" in size("demand\n10\n12\n")[1]
+
+
+@pytest.mark.parametrize("row", ["#DIV/0!,#DIV/0!", '"#REF!",7', "########,7", "#N/A,7"])
+def test_a_spreadsheet_error_is_no_comment(size, row):
+    assert "s.csv:3: '#" in size(f"t,x\n1,5\n{row}\n3,5\n")[1]
+    assert size("t,x\n1,5\n# why? see below, 7\n#####,\n2,5\n")[0] == size(csv_of([5, 5]))[0]
+
+
+def test_remarks_are_no_lsp_and_nor_are_totals_of_other_columns(size):
+    found, notes = size("time,a,b,Total (Mbps),Notes\n0,1,2,3,link 2 down\n")
+    assert found == size(csv_of(["1,2"], "a,b"))[0]
+    assert "not used: 'Total (Mbps)'" in notes
+    assert size(csv_of([3], "Total"))[0]["lsps"][0]["name"] == "Total"
+
+
+def test_the_page_shows_counts_as_counts_and_dates_as_dates(size, tmp_path):
+    size(csv_of(range(180)), "--html out.html")
+    page = (tmp_path / "out.html").read_text()
+    assert ">150</text>" in page and "UTC" not in page and "Jan" not in page
+    size("time,x\n2027-01-04,1\n2027-01-05,2\n", "--html out.html")
+    assert ">Tue 05 Jan</text>" in (tmp_path / "out.html").read_text()
 
 
 def test_the_lookahead_is_five_unless_given(size):

@@ -6,11 +6,15 @@ import numpy as np
 
 from trunkline.cli.size_report import FIGURE_COLUMNS, SizeReport
 from trunkline.control.sizing.comparison import AUTO_BANDWIDTH, OPTIMAL
+from trunkline.formats.html.axes import count_marks, time_marks
 from trunkline.formats.html.chart import Curve, Look, TimeChart, samples_per_step
 from trunkline.formats.html.page import Markup, folded, heading, page, paragraph, table
 from trunkline.model.units import format_bandwidth
 
 MOST_LSPS = 12
+
+_FIRST_DATE_S = 1e8
+"""In 1973. Smaller numbers count samples or seconds, and are no dates."""
 
 
 def html_report(report: SizeReport, title: str) -> bytes:
@@ -23,7 +27,8 @@ def _parts(report: SizeReport) -> Iterator[Markup]:
     yield table(report.figures(), FIGURE_COLUMNS)
     grouped = samples_per_step(report.series.timeline)
     steps = f" Each step of a curve is the highest of {grouped:,} samples." if grouped > 1 else ""
-    yield paragraph(f"Times are in UTC.{steps}")
+    times = "in UTC" if _has_dates(report) else "numbered as in the file"
+    yield paragraph(f"Times are {times}.{steps}")
     if len(columns) > 1:
         yield heading("All LSPs together")
         yield _chart(report, "all LSPs", slice(None))
@@ -44,4 +49,9 @@ def _chart(report: SizeReport, name: str, lsps: slice) -> Markup:
         for method, look in looks.items()
     ]
     description = f"Demand and sizes of {name}"
-    return TimeChart(description, report.series.timeline, curves, format_bandwidth).svg()
+    marks, timeline = time_marks if _has_dates(report) else count_marks, report.series.timeline
+    return TimeChart(description, timeline, curves, format_bandwidth, marks_between=marks).svg()
+
+
+def _has_dates(report: SizeReport) -> bool:
+    return bool(report.series.timeline.starts[-1] >= _FIRST_DATE_S)

@@ -24,7 +24,7 @@ MAX_RECEDING_WORK = 2_000_000_000
 
 def read_demand(path: Path) -> Series:
     """With a rate in every cell."""
-    series = read_series(path, may_count=True, max_samples=MAX_SAMPLES, notes=tell)
+    series = read_series(path, as_steps=True, max_samples=MAX_SAMPLES, notes=tell)
     unknown = np.isnan(series.mbps)
     empty = np.asarray(unknown.all(axis=0))
     if empty.all():

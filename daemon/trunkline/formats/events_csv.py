@@ -5,13 +5,14 @@ from string import ascii_letters
 
 import numpy as np
 
+from trunkline.formats.broken_rows import refuse_broken_rows
 from trunkline.formats.columns import Table
 from trunkline.formats.fields import Field, Kind, Vocabulary
 from trunkline.formats.limits import MAX_NETWORK_BYTES
 from trunkline.formats.link_table import FROM, TO
 from trunkline.formats.names import NodeFinder
 from trunkline.formats.source import Notes, Source, ignore
-from trunkline.formats.table import read_table
+from trunkline.formats.table import find_header, read_table
 from trunkline.formats.text import read_text
 from trunkline.model.arrays import Floats
 from trunkline.model.network import Network
@@ -35,7 +36,9 @@ _FIELDS = Vocabulary(
 def read_events(path: Path, network: Network, notes: Notes = ignore) -> list[TimedRequest]:
     """In file order. Raises InputError."""
     source = Source(str(path), read_text(path, max_bytes=MAX_NETWORK_BYTES, notes=notes), notes)
-    table = read_table(source, _FIELDS)
+    header = find_header(source, _FIELDS)
+    refuse_broken_rows(source, header.end)
+    table = read_table(source, _FIELDS, header=header)
     if not len(table):
         raise source.error("there are no requests; add a row such as 0,A,B,10M,60", 1)
     if len(table) > MAX_REQUESTS:

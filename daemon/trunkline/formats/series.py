@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from trunkline.errors import InputError
 from trunkline.formats.columns import Table
 from trunkline.formats.demand_table import DEMAND_FIELDS
 from trunkline.formats.fields import Field, Kind, Vocabulary
 from trunkline.formats.limits import MAX_TABLE_BYTES
 from trunkline.formats.names import parse_name
+from trunkline.formats.series_steps import steps_header
 from trunkline.formats.series_times import TimeReader
 from trunkline.formats.source import Notes, Source, ignore, some_of
 from trunkline.formats.table import find_header, read_table
@@ -33,7 +33,6 @@ ARROW = re.compile("->|\N{RIGHTWARDS ARROW}")
 
 _TIME = Field("time", synonyms="timestamp datetime date epoch", required=True)
 _WIDE = Vocabulary(_TIME)
-_NUMBERED = Vocabulary(replace(_TIME, synonyms="t k sample step index slot interval hour day"))
 _LONG = Vocabulary(_TIME, *(x for x in DEMAND_FIELDS.fields if x.required or x.key == "class"))
 _WITH_UNIT = re.compile(
     r"(.+?)(?: ?[(\[](?:in )?|[ _](?:in[ _])?)"
@@ -42,6 +41,7 @@ _WITH_UNIT = re.compile(
 )
 _UNKNOWN = frozenset(("nan", "NaN", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "-"))
 _TOTAL = re.compile(r"(?:sub|grand )?totals?:?|sum", re.IGNORECASE)
+_REMARK = re.compile(r"(?:remark|comment|note|description)s?", re.IGNORECASE)
 
 
 def read_series(
@@ -49,21 +49,16 @@ def read_series(
     *,
     zone: tzinfo = UTC,
     pairs_only: bool = False,
-    may_count: bool = False,
+    as_steps: bool = False,
     max_samples: int = MAX_SAMPLES,
     notes: Notes = ignore,
 ) -> Series:
     """Times without a zone are in `zone`. `pairs_only` leaves out columns not headed `A->B`.
 
-    With `may_count` only the order matters, so a first column such as `t` may stand for `time`.
+    With `as_steps` only the order matters, so a first column such as `t` may stand for `time`.
     """
     source = Source(str(path), read_text(path, max_bytes=MAX_TABLE_BYTES, notes=notes), notes)
-    try:
-        header = find_header(source, _WIDE)
-    except InputError:
-        if not may_count:
-            raise
-        header = _counting_header(source)
+    header = steps_header(source, _TIME) if as_steps else find_header(source, _WIDE)
     named = {match.field.key for match in map(_LONG.match, header.labels) if match}
     if len(named & {"from", "to", "bandwidth"}) > 1:
         series = _long(read_table(source, _LONG), zone, max_samples)
@@ -74,12 +69,6 @@ def read_series(
     if gaps := int((series.timeline.ends[:-1] < series.timeline.starts[1:]).sum()):
         source.note(f"the times have {counted(gaps, 'gap')}")
     return series
-
-
-def _counting_header(source: Source) -> Header:
-    """Only the first column may count the samples. In another, such a label is just a name."""
-    header = find_header(source, _NUMBERED)
-    return replace(header, matches=[header.matches[0], *(None for _ in header.matches[1:])])
 
 
 def _wide(
@@ -97,6 +86,9 @@ def _wide(
             name = parse_name(name)
         except ValueError as error:
             raise source.error(f"column {quoted(label)}: {error}", header.line) from None
+        is_total = _TOTAL.fullmatch(name) and len(header.labels) > 3  # It has others to add up.
+        if is_total or _REMARK.fullmatch(name):
+            return None
         key = label if name == _TIME.key else name
         names[key] = name, unit
         return Field(key, Kind.BANDWIDTH)
@@ -113,6 +105,8 @@ def _wide(
     table = _without_totals(replace(table, columns={**table.columns, **columns}))
     timeline, sample = _timeline(table, zone, max_samples)
     _refuse_repeats(table, sample, "time")
+    if len(back := np.flatnonzero(np.diff(sample) < 0)):
+        source.note("the time goes back here, so the rows are sorted", table.lines[back[0] + 1])
     mbps = np.empty((len(timeline), len(names)))
     for column, key in enumerate(names):
         mbps[sample, column] = _rates(table, key)

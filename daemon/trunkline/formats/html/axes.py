@@ -16,6 +16,12 @@ def value_marks(highest: float, least_step: float = 0.0) -> list[float]:
     return [step * count for count in range(max(1, math.ceil(highest / step - 1e-9)) + 1)]
 
 
+def count_marks(first: float, last: float) -> list[tuple[float, str]]:
+    """Round whole numbers, each with its label."""
+    step = round(value_marks(last - first, least_step=1)[1])
+    return [(x, f"{x:,}") for x in range(math.ceil(first / step) * step, int(last) + 1, step)]
+
+
 def time_marks(first_s: float, last_s: float) -> list[tuple[float, str]]:
     """Round times in UTC, each with its label."""
     rough = (last_s - first_s) / _MOST_TIMES

@@ -56,6 +56,7 @@ class TimeChart:
     bands: Sequence[tuple[float, float]] = ()
     """Stretches of time to shade, in seconds of the epoch."""
     band_label: str = ""
+    marks_between: Callable[[float, float], list[tuple[float, str]]] = time_marks
 
     def svg(self) -> Markup:
         marks = value_marks(max(float(x.values.max()) for x in self.curves), self.least_step)
@@ -82,7 +83,7 @@ class TimeChart:
             yield _text(_LEFT - 8, y + 4, self.value_text(value), "end")
         if self.limit is not None and self.limit <= marks[-1]:
             yield _rule(_LEFT, self._y(self.limit, marks[-1]), _PLOT_WIDTH, 'stroke="#000"')
-        for seconds, label in time_marks(self.timeline.starts[0], self.timeline.ends[-1]):
+        for seconds, label in self.marks_between(self.timeline.starts[0], self.timeline.ends[-1]):
             yield _box(self._x(seconds) - 0.5, self.height - _BOTTOM, 1, 5, 'fill="#666"')
             yield _text(self._x(seconds), self.height - 6, label, "middle")
 
