@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from trunkline.cli.process import cleaning_up_on_signals
 from trunkline.cli.terminal import show, table, tell
 
 if TYPE_CHECKING:
@@ -16,8 +17,38 @@ _WIDTH = 100
 
 
 @click.command()
-def demo() -> None:
+@click.option(
+    "--serve", is_flag=True, help="Open its web console, with simulated traffic, until stopped."
+)
+@click.option(
+    "--listen",
+    metavar="HOST:PORT",
+    help="With --serve, where to listen.  [default: 127.0.0.1:8780, or else a free port]",
+)
+def demo(serve: bool, listen: str | None) -> None:
     """Plan an example site, and run it through a day."""
+    if serve:
+        return _serve(listen)
+    if listen is not None:
+        raise click.UsageError("--listen needs --serve.")
+    return _replay()
+
+
+def _serve(listen: str | None) -> None:
+    from trunkline.service.listen import parse_listen
+
+    try:
+        address = None if listen is None else parse_listen(listen)
+    except ValueError as error:
+        raise click.BadParameter(str(error), param_hint="--listen") from None
+
+    from trunkline.cli.live_demo.serving import serve_demo
+
+    with cleaning_up_on_signals():
+        serve_demo(address)
+
+
+def _replay() -> None:
     from trunkline.cli.summary import summary_lines
     from trunkline.planning import make_plan
     from trunkline.replay.example_day import example_day
@@ -45,16 +76,18 @@ def demo() -> None:
         "",
         *table(comparison(day), right=(1, 2, 3)),
         "",
+        "To watch such days on a map, in your browser: trunkline demo --serve",
         "To change this site and plan it yourself: trunkline init my-site",
     )
 
 
 def _story(day: "Replay") -> Iterator[str]:
     from trunkline.model.units import format_percent
-    from trunkline.replay.example_day import SURGE, SURGE_START_S
+    from trunkline.replay.example_day import SURGE_END, SURGE_START_S, surge_text
     from trunkline.replay.result import is_overloaded
 
-    events = [(datetime.fromtimestamp(SURGE_START_S, UTC), SURGE)]
+    surge = f"{surge_text()}, and is back at {SURGE_END}."
+    events = [(datetime.fromtimestamp(SURGE_START_S, UTC), surge)]
     events += [(x.time, x.text + (f" [{x.rule}]" if x.rule else "")) for x in day.decisions[1:]]
     worst = max(day.samples, key=lambda sample: sample.max_utilization)
     if is_overloaded(worst.max_utilization):

@@ -1,0 +1,1 @@
+"""`trunkline demo --serve`: the real daemon, measuring a simulated network."""
