@@ -1,24 +1,24 @@
 """Bookings: bandwidth by time of day on a fixed LSP."""
 
 from collections.abc import Callable
-from datetime import date, datetime
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Field
 
-from trunkline.formats.booking_json import booking_to_json
 from trunkline.model import booking as model
-from trunkline.model.lsp_names import booking_lsp_name
 from trunkline.service.api.backend import Backend, Daemon, User
+from trunkline.service.api.booking_shape import Booking, shown
 from trunkline.service.api.lanes import until
 from trunkline.service.api.problems import Problem, documented
+from trunkline.service.api.routes import booked_bandwidth
 from trunkline.service.api.shapes import Body, Decision, Name, Page, Paging, Shape
 from trunkline.service.bookings.desk import Answer
 from trunkline.service.bookings.register import State, state_of
 
 router = APIRouter(tags=["bookings"])
+router.include_router(booked_bandwidth.router)
 
 LONGEST_WAIT_S = 20
 
@@ -54,27 +54,6 @@ class BookingChange(Options):
 class BookingFilter(Paging):
     state: State | None = None
     link: Name | None = Field(None, description="On its path or its protection path.")
-
-
-class Booking(Shape):
-    name: str
-    source: str = Field(alias="from")
-    target: list[str] = Field(alias="to")
-    profile: str
-    traffic_class: str = Field(alias="class")
-    time_zone: str
-    first_date: date | None = None
-    last_date: date | None = None
-    protect: model.Disjoint | None = None
-    max_delay_ms: float | None = None
-    state: State
-    reason: str | None = Field(description="Why it is broken or unprotected.")
-    lsp: str = Field(description="Its LSP's name, which never changes.")
-    links: list[str]
-    protection_links: list[str]
-    bandwidth_mbps: float = Field(description="What it reserves now.")
-    next_change_at: datetime | None
-    next_bandwidth_mbps: float | None
 
 
 class BookingPage(Page):
@@ -114,7 +93,7 @@ def list_bookings(daemon: Daemon, wanted: Annotated[BookingFilter, Query()]) -> 
         if wanted.state in (None, state_of(one, now))
         and wanted.link in (None, *one.links, *one.protection)
     ]
-    return BookingPage(total=len(found), items=[_shown(x, now) for x in found[wanted.window]])
+    return BookingPage(total=len(found), items=[shown(x, now) for x in found[wanted.window]])
 
 
 @router.post("/bookings", response_model=Admission, responses=REFUSALS | _CREATED)
@@ -136,7 +115,7 @@ async def try_booking(daemon: Daemon, body: BookingRequest) -> Response:
 @router.get("/bookings/{name:path}", responses=documented(404))
 def get_booking(daemon: Daemon, name: str) -> Booking:
     """One booking, with its path and its present bandwidth."""
-    return _shown(daemon.controller.desk.find(name), daemon.controller.journal.clock())
+    return shown(daemon.controller.desk.find(name), daemon.controller.journal.clock())
 
 
 @router.patch("/bookings/{name:path}", response_model=Admission, responses=REFUSALS)
@@ -170,19 +149,6 @@ async def _answer(daemon: Backend, ask: Callable[[], Answer], if_changed: int = 
     if isinstance(result, model.Refusal):
         return not_admitted(result)
     decision = Decision.model_validate(answer.decision) if answer.decision else None
-    body = Admission(booking=_shown(result, daemon.controller.journal.clock()), decision=decision)
+    body = Admission(booking=shown(result, daemon.controller.journal.clock()), decision=decision)
     status = if_changed if decision else 200
     return Response(body.model_dump_json(by_alias=True), status, media_type="application/json")
-
-
-def _shown(booking: model.Booking, now: datetime) -> Booking:
-    request = booking.request
-    change = request.next_change(now) if booking.links else None
-    present = {
-        "state": state_of(booking, now),
-        "lsp": booking_lsp_name(request.name),
-        "bandwidth_mbps": request.mbps_at(now) if booking.links else 0.0,
-        "next_change_at": change,
-        "next_bandwidth_mbps": change and request.mbps_at(change),
-    }
-    return Booking.model_validate(booking_to_json(booking) | present)
