@@ -1,6 +1,7 @@
 """Which nodes can still reach each other."""
 
 from collections import Counter
+from collections.abc import Collection
 
 import numpy as np
 
@@ -31,10 +32,10 @@ class Connectivity:
             joined[its] = np.isin(targets[its], _reached(self._onward, source))
         return joined
 
-    def isolated_since(self, before: "Connectivity", failed_node: int | None) -> list[int]:
+    def isolated_since(self, before: "Connectivity", failed_nodes: Collection[int]) -> list[int]:
         """Where a piece has split, the working nodes outside its largest part."""
         places = enumerate(zip(before.piece.tolist(), self.piece.tolist(), strict=True))
-        working = {node: place for node, place in places if node != failed_node}
+        working = {node: place for node, place in places if node not in failed_nodes}
         largest: dict[int, int] = {}
         for (old, new), _ in Counter(working.values()).most_common():
             largest.setdefault(old, new)

@@ -11,7 +11,7 @@ from starlette.requests import ClientDisconnect, Request
 from trunkline.service.workers import Notes, Worker
 
 _Result = TypeVar("_Result")
-_POLL_S = 0.02
+_POLL_S, _UNATTENDED_POLL_S = 0.02, 0.2
 
 
 class Lane:
@@ -21,11 +21,14 @@ class Lane:
         self._work, self._room, self._limit_s = work, 1 + queue, limit_s
         self._turn = asyncio.Lock()
 
-    @asynccontextmanager
-    async def turn(self) -> AsyncIterator[None]:
+    def require_room(self) -> None:
         if not self._room:
             message = f"another {self._work} is under way; try again shortly"
             raise HTTPException(429, message, {"Retry-After": "2"})
+
+    @asynccontextmanager
+    async def turn(self) -> AsyncIterator[None]:
+        self.require_room()
         self._room -= 1
         try:
             async with self._turn:
@@ -39,6 +42,17 @@ class Lane:
             worker = Worker(task, self._limit_s, lambda note: None)
             try:
                 await until(request, worker.future.done)
+            finally:
+                worker.cancel()
+            return worker.future.result()
+
+    async def run_unattended(self, task: Callable[[Notes], _Result], notes: Notes) -> _Result:
+        """As `run`, for work that outlasts its request. Another thread calls `notes`."""
+        async with self.turn():
+            worker = Worker(task, self._limit_s, notes)
+            try:
+                while not worker.future.done():
+                    await asyncio.sleep(_UNATTENDED_POLL_S)
             finally:
                 worker.cancel()
             return worker.future.result()
