@@ -12,6 +12,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from trunkline.model.arrays import Bools
 from trunkline.model.booking import Purpose, Request
 from trunkline.model.demands import Trunks
 from trunkline.model.network import Network
@@ -34,6 +35,17 @@ def backup_names(network: Network, trunks: Trunks, backups: Backups) -> Iterator
     """Each ends in `-b`. Further backups of a trunk on the same path end in `-b2` and so on."""
     for name in _names(network, trunks, backups.paths, "-b"):
         yield name if name.count("-") > 3 else f"{name}-b"
+
+
+def may_be_named(network: Network, trunks: Trunks, start: str) -> Bools:
+    """Per trunk, False if none of its LSPs' names can start like this, in any letter case."""
+    classes = [router_safe(name, _CLASS_LETTERS).lower() for name in trunks.classes]
+    nodes = [router_safe(node.name, _NODE_LETTERS).lower() for node in network.nodes]
+    columns = (classes, trunks.traffic_class), (nodes, trunks.source), (nodes, trunks.target)
+    possible = np.ones(len(trunks), bool)
+    for part, (words, chosen) in zip(start.lower().split("-"), columns, strict=False):
+        possible &= np.array([word.startswith(part) for word in words], bool)[chosen]
+    return possible
 
 
 def booking_lsp_name(booking: str) -> str:

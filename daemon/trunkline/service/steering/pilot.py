@@ -20,6 +20,7 @@ from trunkline.service.enforced_rules import EnforcedRules
 from trunkline.service.journal import Journal, Trouble
 from trunkline.service.sizing.resizing import Resizing
 from trunkline.service.steering.helm import Helm
+from trunkline.service.steering.link_history import LinkHistory
 from trunkline.service.steering.live import Live
 from trunkline.service.steering.rulebook import Rulebook, bound_policy
 from trunkline.service.steering.source_alarm import SourceAlarm
@@ -51,6 +52,7 @@ class Pilot:
         self._resizing = resizing
         self.monitor = Monitor(settings, journal.clock)
         self.helm, self.history = Helm(journal, custody, order), TrafficHistory(journal)
+        self.link_history = LinkHistory()
         self._rulebook = Rulebook(journal, rules, custody.view.standing.paused)
         self._sources, self._lock = SourceAlarm(journal), threading.Lock()
         self._followed: tuple[Monitor, PeriodPlan] | None = None
@@ -86,6 +88,7 @@ class Pilot:
             if self._follow(view := self._custody.view):
                 self._react(view)
                 self._resizing.step(self._custody, self._journal.clock())
+                self.link_history.take(self.helm.live, self._journal.clock())
 
     @contextmanager
     def stepping(self) -> Iterator[None]:

@@ -149,14 +149,14 @@ def _link(
         booked_mbps=None if booked is None else booked[at],
         baseline_load_mbps=loads.baseline_load[at],
         utilization=utilization,
-        measured_mbps=_known(measured.link_mbps[at]) if measured else None,
-        measured_utilization=_known(live.utilization[at]) if live else None,
+        measured_mbps=known(measured.link_mbps[at]) if measured else None,
+        measured_utilization=known(live.utilization[at]) if live else None,
         classes={
             name: ClassShare(
                 load_mbps=loads.class_load[row, at],
                 min_mbps=loads.class_min[row, at],
                 max_mbps=loads.class_max[row, at],
-                measured_mbps=_known(measured.class_mbps[row, at]) if measured else None,
+                measured_mbps=known(measured.class_mbps[row, at]) if measured else None,
                 scheduler=_scheduler(live, row, at) if live else None,
             )
             for row, name in enumerate(loads.classes)
@@ -169,5 +169,5 @@ def _scheduler(live: Live, row: int, at: int) -> Scheduler:
     return Scheduler(**{key: tables[key][row, at].item() for key in Scheduler.model_fields})
 
 
-def _known(value: float) -> float | None:
+def known(value: float) -> float | None:
     return None if np.isnan(value) else value

@@ -7,9 +7,8 @@ from fastapi import APIRouter, Query
 from pydantic import Field
 
 from trunkline.model.arrays import Bools, Ints
-from trunkline.model.classes import canonical_class
 from trunkline.model.failover import hit
-from trunkline.model.lsp_names import backup_names, lsp_names
+from trunkline.model.lsp_names import backup_names, lsp_names, may_be_named
 from trunkline.model.lsp_tables import select
 from trunkline.model.network import Network
 from trunkline.model.plan import Lsps, PeriodPlan
@@ -18,8 +17,8 @@ from trunkline.routers.driver import State
 from trunkline.service.api.backend import Daemon
 from trunkline.service.api.lookups import chosen, live_for, named
 from trunkline.service.api.problems import documented
-from trunkline.service.api.routes.links import Ends
 from trunkline.service.api.routes.routers import OnRouter
+from trunkline.service.api.routes.trunks import TrunkEnds
 from trunkline.service.api.shapes import ConfigurationPage, Name
 from trunkline.service.routers.lsp_states import LspState, LspStates
 
@@ -28,10 +27,11 @@ router = APIRouter(tags=["LSPs"])
 Role = Literal["active", "alternate", "backup"]
 
 
-class LspFilter(Ends):
+class LspFilter(TrunkEnds):
+    name: Name | None = Field(None, description="How its name starts, in any letter case.")
     role: Role | None = None
+    idle_alternates: bool = Field(False, description="Also lists alternates without a share.")
     state: State | None = None
-    traffic_class: Name | None = Field(None, alias="class")
     link: Name | None = Field(None, description="The id of a link that it crosses.")
     rule: Name | None = Field(None, description="The rule that made it.")
     min_utilization: float | None = Field(None, ge=0, description="Of its fullest link.")
@@ -70,7 +70,7 @@ def list_lsps(daemon: Daemon, wanted: Annotated[LspFilter, Query()]) -> LspPage:
     is_planned = place < np.bincount(period.lsps.trunk, minlength=len(trunks))[lsps.trunk]
     roles = np.where(is_planned, "active", "alternate")
     roles[routing.backups] = "backup"
-    listed = (roles != "alternate") | (routing.share > 0)
+    listed = (roles != "alternate") | (routing.share > 0) | wanted.idle_alternates
     if wanted.role:
         listed &= roles == wanted.role
     found = np.flatnonzero(_matching(network, period, lsps, wanted) & listed)
@@ -78,7 +78,7 @@ def list_lsps(daemon: Daemon, wanted: Annotated[LspFilter, Query()]) -> LspPage:
     bandwidth[routing.backups] = period.backups.paths.bandwidth_mbps
     if wanted.sort:
         found = found[np.argsort(-bandwidth[found], kind="stable")]
-    named_now = found if wanted.state else found[wanted.window]
+    named_now = found if wanted.state or wanted.name else found[wanted.window]
     names = _names(network, period, lsps, named_now)
     if (roles[named_now] == "backup").any():
         spare = backup_names(network, trunks, period.backups)
@@ -95,6 +95,8 @@ def list_lsps(daemon: Daemon, wanted: Annotated[LspFilter, Query()]) -> LspPage:
     def on_router(lsp: int) -> LspState:
         return states.of(ingress[lsp], names[lsp], is_needed=is_needed[lsp])
 
+    if start := wanted.name and wanted.name.lower():
+        found = found[[names[lsp].lower().startswith(start) for lsp in found.tolist()]]
     if wanted.state:
         found = found[[on_router(lsp).state == wanted.state for lsp in found.tolist()]]
     page = found[wanted.window]
@@ -131,10 +133,9 @@ def _protection(
 
 def _matching(network: Network, period: PeriodPlan, lsps: Lsps, wanted: LspFilter) -> Bools:
     trunks = period.trunks
-    of_trunk = wanted.matching(network, trunks.source, trunks.target)
-    if wanted.traffic_class is not None:
-        name = canonical_class(wanted.traffic_class)
-        of_trunk &= np.array([one == name for one in trunks.classes], bool)[trunks.traffic_class]
+    of_trunk = wanted.of_trunks(network, trunks)
+    if wanted.name is not None:
+        of_trunk &= may_be_named(network, trunks, wanted.name)
     matches = of_trunk[lsps.trunk]
     if wanted.link is not None:
         matches &= _any_hop(lsps, lsps.links == named("link", wanted.link, network.link_index))

@@ -18,7 +18,7 @@ from trunkline.service.api.memo import Memo
 from trunkline.service.api.problems import documented
 from trunkline.service.api.shapes import Choice, Name, Parameters, Shape
 from trunkline.service.kept_plan import KeptPlan
-from trunkline.service.map_task import MapTask
+from trunkline.service.map_tasks import MapTask
 from trunkline.service.store.files import StoredFile
 
 router = APIRouter(tags=["map"])
