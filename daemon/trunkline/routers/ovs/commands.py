@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import time
+from collections.abc import Iterable
 
 from trunkline.routers.driver import DeviceError
 from trunkline.routers.ovs.settings import Switch
@@ -23,9 +24,12 @@ class Commands:
         options = ["-O", "OpenFlow15", "--no-names", f"--timeout={int(self._seconds) + 2}"]
         return self._run("ovs-ofctl", [*options, command, self._switch.address, *arguments], stdin)
 
-    def tc(self, *arguments: str) -> str:
+    def tc(self, lines: Iterable[str], *options: str) -> str:
+        """One process runs them all, and stops at the first that fails."""
+        if not (batch := "".join(f"{line}\n" for line in lines)):
+            return ""
         inside = ["-netns", self._switch.namespace] if self._switch.namespace else []
-        return self._run("tc", [*inside, *arguments], "")
+        return self._run("tc", [*inside, *options, "-batch", "-"], batch)
 
     def _run(self, program: str, arguments: list[str], stdin: str) -> str:
         path = os.pathsep.join([*os.get_exec_path(), "/usr/sbin", "/sbin"])
@@ -51,6 +55,6 @@ class Commands:
 
 
 def _cause(output: str, program: str) -> str:
-    lines = output.splitlines() or ["it failed"]
+    lines = [x for x in output.splitlines() if not x.startswith("Command failed")] or ["it failed"]
     telling = next((line for line in lines if line.startswith(("Error", "OFPT_ERROR"))), lines[-1])
     return "".join(filter(str.isprintable, telling.removeprefix(f"{program}: ")))[:200]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 from trunkline.model.units import quoted
 from trunkline.routers import marking
@@ -14,7 +15,7 @@ from trunkline.routers.ovs.counters import read_counters
 from trunkline.routers.ovs.draft import Draft
 from trunkline.routers.ovs.notes import Common
 from trunkline.routers.ovs.pipeline import UnfitError, interface_of, own_interfaces
-from trunkline.routers.ovs.queues import Qdisc, queue_steps, read_qdiscs
+from trunkline.routers.ovs.queues import Qdisc, queue_steps, read_qdiscs, read_trees
 from trunkline.routers.ovs.report import compare
 from trunkline.routers.ovs.settings import OvsSettings, Switch
 from trunkline.routers.ovs.snapshot import take_snapshot
@@ -66,12 +67,12 @@ class OvsDriver:
         report = compare(draft, intent, known)
         if not self._switch.has_queues:
             return report
-        qdiscs, outdated = read_qdiscs(commands), set()
+        steps, outdated = self._read_queues(commands, intent), set()
         for link in own_interfaces(intent).keys() | intent.queues.keys():
             try:
-                if any(self._queue_steps(commands, intent, link, qdiscs)):
+                if any(steps(link)):
                     outdated.add(link)
-            except (UnfitError, CommandError):
+            except UnfitError:
                 outdated.add(link)  # So that `apply` says why.
         return replace(report, outdated_queues=frozenset(outdated))
 
@@ -85,11 +86,10 @@ class OvsDriver:
             if lines := list(bundle(found.pieces.values(), draft.pieces.values())):
                 commands.ofctl("bundle", "-", stdin="\n".join(lines) + "\n")
         if change.queues and self._switch.has_queues:
-            qdiscs = read_qdiscs(commands)
+            steps = self._read_queues(commands, intent)
             for link in change.queues:
                 with _noting(refusals, link):
-                    for step in self._queue_steps(commands, intent, link, qdiscs):
-                        commands.tc(*step)
+                    commands.tc(steps(link))
         return refusals
 
     def counters(self, intent: Intent) -> Counters:
@@ -132,9 +132,15 @@ class OvsDriver:
                 draft.remove(name)
         draft.finish()
 
+    def _read_queues(self, commands: Commands, intent: Intent) -> Callable[[str], Iterator[str]]:
+        """Gives the tc commands that a link still needs."""
+        qdiscs = read_qdiscs(commands)
+        trees = read_trees(commands, own_interfaces(intent).values(), qdiscs)
+        return partial(self._queue_steps, intent, qdiscs, trees)
+
     def _queue_steps(
-        self, commands: Commands, intent: Intent, link: str, qdiscs: dict[str, list[Qdisc]]
-    ) -> Iterator[list[str]]:
+        self, intent: Intent, qdiscs: dict[str, list[Qdisc]], trees: dict[str, str], link: str
+    ) -> Iterator[str]:
         queues, by_bits = intent.queues.get(link, ()), {}
         for queue in queues:
             beside = (other.traffic_class for other in queues)
@@ -144,7 +150,8 @@ class OvsDriver:
         network = intent.network
         interface = interface_of(network, link)
         capacity = network.links[network.link_index[link]].capacity_mbps
-        return queue_steps(commands, interface, qdiscs.get(interface, []), capacity, by_bits)
+        held = qdiscs.get(interface, []), trees.get(interface, "")
+        return queue_steps(interface, *held, capacity, by_bits)
 
 
 @contextmanager

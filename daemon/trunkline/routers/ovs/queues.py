@@ -3,10 +3,11 @@
 import json
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from trunkline.model.units import quoted
+from trunkline.routers.driver import DeviceError
 from trunkline.routers.intent import Queue
 from trunkline.routers.ovs.commands import Commands
 from trunkline.routers.ovs.pipeline import UnfitError
@@ -21,6 +22,7 @@ _LARGEST_FRAME = 1600
 _FIFO = "pfifo_head_drop"
 _PACKET_BYTES = 1500
 _FEWEST_PACKETS = 32  # One such batch.
+_PLAIN_NAME = re.compile(r"""[^\s\0#"'\\]+""")  # One word in a batch of tc's.
 _UNITS = {"": 1, "K": 10**3, "M": 10**6, "G": 10**9, "T": 10**12}
 
 Qdisc = dict[str, Any]
@@ -36,10 +38,23 @@ class _Class(NamedTuple):
 def read_qdiscs(commands: Commands) -> dict[str, list[Qdisc]]:
     """By interface, without those that the kernel gives it and those for incoming packets."""
     found: dict[str, list[Qdisc]] = {}
-    for qdisc in json.loads(commands.tc("-json", "-statistics", "qdisc", "show")):
+    for qdisc in json.loads(commands.tc(["qdisc show"], "-json", "-statistics")):
         if qdisc["handle"] not in ("0:", "ffff:"):
             found.setdefault(qdisc["dev"], []).append(qdisc)
     return found
+
+
+def read_trees(
+    commands: Commands, interfaces: Iterable[str], qdiscs: Mapping[str, list[Qdisc]]
+) -> dict[str, str]:
+    """The classes and filters as tc prints them, for each interface that has our root."""
+    ours = [x for x in interfaces if _PLAIN_NAME.fullmatch(x) and is_ours(qdiscs.get(x, []))]
+    shows = "qdisc show dev {}", "class show dev {}", f"filter show dev {{}} parent {_ROOT}"
+    text = commands.tc(show.format(interface) for interface in ours for show in shows)
+    trees = re.split(rf"^qdisc htb {_ROOT} ", text, flags=re.MULTILINE)[1:]
+    if len(trees) != len(ours):
+        raise DeviceError("its queues changed while they were read")
+    return dict(zip(ours, trees, strict=True))
 
 
 def is_ours(qdiscs: list[Qdisc]) -> bool:
@@ -51,16 +66,18 @@ def leaf(qdiscs: list[Qdisc], tc_bits: int) -> Qdisc | None:
 
 
 def queue_steps(
-    commands: Commands,
     interface: str,
     qdiscs: list[Qdisc],
+    tree: str,
     capacity_mbps: float,
     queues: Mapping[int, Queue],
-) -> Iterator[list[str]]:
+) -> Iterator[str]:
     """The tc commands that are still needed. `queues` is by TC bits."""
 
-    def step(kind: str, verb: str, words: str) -> list[str]:
-        return [kind, verb, "dev", interface, *words.split()]
+    def step(kind: str, verb: str, words: str) -> str:
+        if not _PLAIN_NAME.fullmatch(interface):
+            raise UnfitError(f"tc cannot name the port {quoted(interface)}")
+        return f"{kind} {verb} dev {interface} {words}"
 
     ours = is_ours(qdiscs)
     if ours and (added := [q["kind"] for q in qdiscs if q["kind"] not in ("htb", _FIFO)]):
@@ -76,14 +93,13 @@ def queue_steps(
         )
     if not ours:
         yield step("qdisc", "add", f"root handle {_ROOT} htb default 2")
-    classes = _classes(commands.tc(*step("class", "show", ""))) if ours else {}
-    filters = commands.tc(*step("filter", "show", f"parent {_ROOT}")) if ours else ""
+    classes = _classes(tree)
     for name, wanted in _wanted_classes(capacity_mbps, queues).items():
         if classes.get(name) != wanted:
             yield step("class", "replace", _class_words(name, wanted))
     for bits in range(8):
         name, preference = _class_id(bits), f"parent {_ROOT} protocol mpls_uc pref {bits + 1}"
-        filtered = re.search(rf"flowid {name}\b.*\n +match {bits << 9:08x}/00000e00 at 0", filters)
+        filtered = re.search(rf"flowid {name}\b.*\n +match {bits << 9:08x}/00000e00 at 0", tree)
         if bits not in queues:
             if filtered:
                 yield step("filter", "delete", preference)
