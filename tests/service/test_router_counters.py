@@ -16,7 +16,7 @@ TRUNK, BOOKED = Tunnel("A", "B", "EF"), Tunnel("A", "B", "EF", "office")
 
 class Bench:
     def __init__(self):
-        self.seconds, self.answer = 0.0, None
+        self.seconds, self.answer, self.delay_s = 0.0, None, 0
         self.monitor = Monitor(MonitoringSettings(), self.now)
         self.monitor._hub.use(network(), ("EF",))
         self.meter = Meter("A", self.read, lambda: self.monitor, self.now, lambda: self.seconds)
@@ -27,6 +27,7 @@ class Bench:
     def read(self):
         if self.answer is None:
             raise DeviceError("it is away")
+        self.seconds += self.delay_s
         return self.answer
 
     def poll(self, after_s, link_mb, lsp_mb):
@@ -66,6 +67,19 @@ def test_bytes_become_rates_and_a_counter_that_restarts_gives_none():
     bench.meter.close()
     bench.poll(8, 60, 50)
     assert bench.rates() == bench.health() == []
+
+
+def test_a_slow_answer_makes_no_surge():
+    bench, seen = Bench(), []
+    for delay_s in 0, 0, 20, 0, 0:  # A steady 8 Mbit/s, counted just before the answer.
+        bench.delay_s, megabytes = delay_s, bench.seconds + 10 + delay_s
+        bench.poll(10, megabytes, megabytes)
+        seen.append(set(bench.rates()))
+    assert seen == [set(), {8}, set(), {8}, {8}]
+
+    bench.delay_s = 30
+    bench.poll(10, 500, 500)
+    assert bench.health() == [("router:A", "partial")]
 
 
 def test_news_of_a_cut_does_not_wait_for_the_interval():

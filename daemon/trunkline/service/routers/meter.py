@@ -20,11 +20,23 @@ _Names = TypeVar("_Names", bound=Sequence[str])
 
 _SHORTEST_REST_S = 0.05
 _MBIT_PER_BYTE = 8e-6
+_SPAN_PER_DOUBT = 5
+_TOO_SLOW = "it answers too slowly to give rates within stale_after"
 
 
 class _Sample(NamedTuple):
     counters: Counters
-    uptime_s: float
+    began_s: float
+    ended_s: float
+
+    @property
+    def uptime_s(self) -> float:
+        return (self.began_s + self.ended_s) / 2
+
+    @property
+    def margin_s(self) -> float:
+        """The counters are from any moment of the reading. A span this long makes that small."""
+        return _SPAN_PER_DOUBT * (self.ended_s - self.began_s) / 2
 
 
 class Meter:
@@ -72,6 +84,7 @@ class Meter:
             problem = str(error).rstrip(".")
         except Exception as error:  # An answer that nobody foresaw must not end the polling.
             problem = f"failed with {type(error).__name__}"
+        ended_s = self._uptime()
         with self._lock:
             monitor, now = self._monitor(), self._clock()
             if self._is_closed:
@@ -80,7 +93,7 @@ class Meter:
                 if problem:
                     monitor.report(health_of(self._source, now, False, [problem]))
             elif not only_status or self._last is None:
-                self._take(_Sample(counters, (began_s + self._uptime()) / 2), monitor, now)
+                self._take(_Sample(counters, began_s, ended_s), monitor, now)
             elif counters.links_up != self._links_up:
                 monitor.record([self._status(counters, now)], now)
 
@@ -100,19 +113,16 @@ class Meter:
         batches, lifetime_s = [self._status(new, now)], monitor.settings.lifetime.total_seconds()
         seconds = sample.uptime_s - last.uptime_s if last else 0.0
         if last and 0 < seconds <= lifetime_s and not _has_restarted(last.counters, new):
-            old, span = last.counters, (now.timestamp() - seconds, now.timestamp())
-            links = _rates(old.links, new.links, seconds)
-            tunnels = _rates(old.tunnels, new.tunnels, seconds)
-            trunks = {one[:3]: mbps for one, mbps in tunnels.items() if not one.name}
-            batches += [
-                _readings(Kind.LINKS, {(link,): mbps for link, mbps in links.items()}, *span),
-                _readings(Kind.CLASSES, _rates(old.classes, new.classes, seconds), *span),
-                _readings(Kind.TRUNKS, trunks, *span),
-            ]
-            self._lsp_mbps = sample.uptime_s + lifetime_s, _rates(old.lsps, new.lsps, seconds)
+            if seconds < last.margin_s + sample.margin_s:
+                self._last = min(last, sample, key=lambda one: one.uptime_s + one.margin_s)
+            else:
+                old = last.counters
+                batches += _traffic(old, new, seconds, now.timestamp())
+                self._lsp_mbps = sample.uptime_s + lifetime_s, _rates(old.lsps, new.lsps, seconds)
         receipt = monitor.record(batches, now)
         taken = counted(receipt.accepted + receipt.late, "reading")
-        monitor.report(health_of(self._source, now, True, receipt.ignored, taken))
+        slow = [_TOO_SLOW] if 2 * sample.margin_s > lifetime_s else []
+        monitor.report(health_of(self._source, now, True, [*slow, *receipt.ignored], taken))
 
     def _status(self, counters: Counters, now: datetime) -> Readings:
         self._links_up = counters.links_up
@@ -123,6 +133,17 @@ class Meter:
 def _has_restarted(old: Counters, new: Counters) -> bool:
     """Then a counter that is higher than before has missed some traffic too."""
     return any(count < old.links.get(link, 0) for link, count in new.links.items())
+
+
+def _traffic(old: Counters, new: Counters, seconds: float, end: float) -> list[Readings]:
+    links = {(link,): mbps for link, mbps in _rates(old.links, new.links, seconds).items()}
+    tunnels = _rates(old.tunnels, new.tunnels, seconds)
+    trunks = {one[:3]: mbps for one, mbps in tunnels.items() if not one.name}
+    return [
+        _readings(Kind.LINKS, links, end - seconds, end),
+        _readings(Kind.CLASSES, _rates(old.classes, new.classes, seconds), end - seconds, end),
+        _readings(Kind.TRUNKS, trunks, end - seconds, end),
+    ]
 
 
 def _rates(old: Mapping[_Key, int], new: Mapping[_Key, int], seconds: float) -> dict[_Key, float]:
