@@ -19,13 +19,13 @@ from pathlib import Path
 
 from lab.system import NAMESPACES, PATH, run
 
-LABS = Path("/run/trunkline-lab")
+LABS, _NAME = Path("/run"), "trunkline-lab-"
 
 
 class Estate:
     def __init__(self) -> None:
-        self.folder = LABS / f"tl{secrets.token_hex(4)}"
-        self.folder.mkdir(mode=0o700, parents=True)
+        self.folder = LABS / f"{_NAME}{secrets.token_hex(3)}"
+        self.folder.mkdir(mode=0o700)
         self._lock = os.open(self.folder, os.O_RDONLY)
         fcntl.flock(self._lock, fcntl.LOCK_EX)
         (self.folder / "pids").touch()
@@ -45,12 +45,12 @@ class Estate:
         return name
 
     def start(
-        self, *command: str, log: Path, env: Mapping[str, str] | None = None
+        self, *command: str, log: Path, env: Mapping[str, str] | None = None, niceness: int = 0
     ) -> subprocess.Popen[bytes]:
         """In a session of its own, so that Ctrl-C reaches only the owner."""
         with log.open("ab") as output:
             child = subprocess.Popen(
-                command,
+                ["nice", "-n", str(niceness), *command],
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
@@ -60,6 +60,8 @@ class Estate:
         with (self.folder / "pids").open("a") as pids:
             print(child.pid, _birth(child.pid), file=pids)
         self._children.append(child)
+        with suppress(OSError):  # A kernel that schedules by session heeds only this.
+            Path(f"/proc/{child.pid}/autogroup").write_text(str(niceness))
         return child
 
     def remove(self) -> None:
@@ -72,7 +74,7 @@ class Estate:
 
 def remove_abandoned() -> list[str]:
     """The names of the labs that it removed. One whose owner still runs is left alone."""
-    folders = [pids.parent for pids in sorted(LABS.glob("*/pids"))]
+    folders = [pids.parent for pids in sorted(LABS.glob(f"{_NAME}*/pids"))]
     return [folder.name for folder in folders if _remove_once_free(folder, fcntl.LOCK_NB)]
 
 
@@ -105,7 +107,7 @@ def _kill(pid: int, birth: str) -> None:
         process = os.pidfd_open(pid)
         try:
             if _birth(pid) == birth:  # Otherwise the pid has passed to somebody else.
-                signal.pidfd_send_signal(process, signal.SIGKILL)
+                os.killpg(pid, signal.SIGKILL)
                 ended = select.poll()
                 ended.register(process)
                 ended.poll(10_000)

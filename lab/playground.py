@@ -58,7 +58,7 @@ class Key(NamedTuple):
 
 KEYS = {
     "s": Key("surge/calm", Playground.surge),
-    "c": Key("cut/mend a link", Playground.cut),
-    "p": Key("add/drop a rule", Playground.detour),
+    "c": Key("cut/mend", Playground.cut),
+    "p": Key("add/drop rule", Playground.detour),
     "r": Key("restart Paris", Playground.restart),
 }

@@ -4,6 +4,8 @@ import json
 import shutil
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,7 @@ from trunkline.errors import InputError
 EXAMPLE = Path(__file__).parent / "example"
 NETWORK = EXAMPLE / "network.yaml"
 _FIRST_RUN_SECONDS = 300  # It compiles the solver.
+_NICENESS = -5  # It runs the programs that read and change all six switches.
 
 
 class Site:
@@ -32,7 +35,7 @@ class Site:
     def start(self) -> None:
         """Returns when the switches hold the plan."""
         command = sys.executable, "-m", "trunkline", "run", "-c", str(self.config)
-        self.daemon = self.lab.estate.start(*command, log=self.log)
+        self.daemon = self.lab.estate.start(*command, log=self.log, niceness=_NICENESS)
         wait_for(self._has_plan, "the daemon's first plan", _FIRST_RUN_SECONDS)
         self.wait_until_programmed()
 
@@ -62,7 +65,19 @@ class Site:
         wait_for(lambda: self.get("status")["plan"]["number"] > before, "a new plan", 120)
         self.wait_until_programmed()
 
-    def repair(self, link_id: str) -> None:
+    @contextmanager
+    def paused_for_a_cut(self, link_id: str) -> Iterator[None]:
+        """No new plan applies while the block cuts the link. Its end repairs the link."""
+        self.call("POST", "pause")
+        try:
+            yield
+        finally:
+            self._repair(link_id)
+            # A run that began while the link was down may still end in a plan without it.
+            wait_for(lambda: not self.get("status")["running"], "the runs to end", 120)
+            self.call("POST", "resume")
+
+    def _repair(self, link_id: str) -> None:
         """Mends a link, and has the daemon use it again without the hold-down."""
         cable = sorted(self.lab.ends[link_id])
         both = {link for link, ends in self.lab.ends.items() if sorted(ends) == cable}

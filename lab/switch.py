@@ -8,6 +8,8 @@ from lab.system import run, wait_for
 
 BRIDGE = "br0"
 EDGE_PORT = "edge"
+# A switch's sockets hold only about a hundred packets, so it must not wait long for a processor.
+_NICENESS = -15
 
 
 class Switch:
@@ -29,6 +31,8 @@ class Switch:
             "init",
             "set Open_vSwitch . other_config:n-handler-threads=1"
             " other_config:n-revalidator-threads=1",
+            # Flows' counters would lag by a quarter of the lab's interval.
+            "set Open_vSwitch . other_config:max-revalidator=100",
             f"add-br {BRIDGE}",
             f"set bridge {BRIDGE} datapath_type=netdev fail_mode=secure",
             # Otherwise Open vSwitch removes the queues that tc has set up on a port.
@@ -40,8 +44,7 @@ class Switch:
 
     def start(self) -> None:
         """It comes up with its ports, and with no flow or group."""
-        # Its sockets hold only about a hundred packets, so it must not wait long for a processor.
-        self.process = self._start("nice", "-n", "-15", "ovs-vswitchd", "--disable-system")
+        self.process = self._start("ovs-vswitchd", "--disable-system", niceness=_NICENESS)
         # This returns once ovs-vswitchd has caught up with the database.
         self.run("ovs-vsctl", "--timeout=50", "init")
         wait_for((self.folder / f"{BRIDGE}.mgmt").exists, "ovs-vswitchd")
@@ -62,6 +65,7 @@ class Switch:
     def ofctl(self, command: str, *arguments: str) -> str:
         return run("ovs-ofctl", "-O", "OpenFlow15", command, self.openflow, *arguments)
 
-    def _start(self, *command: str) -> subprocess.Popen[bytes]:
+    def _start(self, *command: str, niceness: int = 0) -> subprocess.Popen[bytes]:
         inside = ("ip", "netns", "exec", self.namespace)
-        return self._estate.start(*inside, *command, log=self.folder / "log", env=self._env)
+        log = self.folder / "log"
+        return self._estate.start(*inside, *command, log=log, env=self._env, niceness=niceness)

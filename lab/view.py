@@ -39,7 +39,10 @@ def _traffic(name: str, stream: Stream) -> str:
 
 def _loads(site: Site) -> list[str]:
     links = site.get("links")["items"]
-    loads = {(link["from"], link["to"]): _load(link) for link in links}
+    # A link is `up` until there is a plan without it.
+    status = site.get("measurements?kind=status")["items"]
+    cut = {one["link"] for one in status if one["status"] == "down"}
+    loads = {(x["from"], x["to"]): "down" if x["id"] in cut else _load(x) for x in links}
     cells = [
         f"  {f'{near}-{far}':<20}{load:>5}{loads.get((far, near), ''):>5}    "
         for (near, far), load in loads.items()
@@ -49,8 +52,6 @@ def _loads(site: Site) -> list[str]:
 
 
 def _load(link: dict[str, Any]) -> str:
-    if not link["up"]:
-        return "down"
     return "?" if link["measured_utilization"] is None else f"{link['measured_utilization']:.0%}"
 
 

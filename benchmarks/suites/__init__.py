@@ -13,6 +13,7 @@ from benchmarks.suites import (
     daemon,
     failures,
     kdl,
+    lab,
     ldap,
     methods,
     overlay,
@@ -52,4 +53,5 @@ SUITES = {
     "startup": Suite(startup.run),
     "daemon": Suite(daemon.run, (instances.FOLDER,)),
     "ldap": Suite(ldap.run),
+    "lab": Suite(lab.run),
 }

@@ -13,6 +13,7 @@ from lab.taps import Taps
 from lab.traffic import EF, Stream
 
 _ENDS, _POLICY = ("London", "Frankfurt"), "policies/lab.policy"
+_HEADER = "Measurement", "Value"
 _CUTS = {"at the ingress": "London->Amsterdam", "one hop further": "Amsterdam->Frankfurt"}
 _VOICE = "If OA=EF then SetupLSP London-Amsterdam-Frankfurt 400kbps, Allocate min 25%\n"
 _PROTECTED = f"{_VOICE}If OA=EF then Protect Link\n"
@@ -39,14 +40,11 @@ def _split(site: Site) -> list[tuple[float, float]]:
 
 def _outage_ms(site: Site, link: str, delay_s: float) -> float:
     before = site.shares(*_ENDS, "EF")
-    site.call("POST", "pause")
-    with _small_packets(site, dscp=EF) as voice:
+    with site.paused_for_a_cut(link), _small_packets(site, dscp=EF) as voice:
         voice.wait_until_whole()
         time.sleep(delay_s)  # Cuts must not keep step with the daemon's polls.
         site.lab.cut(link)
         voice.wait_until_whole(500)
-    site.repair(link)
-    site.call("POST", "resume")
     wait_for(lambda: site.shares(*_ENDS, "EF") == before, "the traffic to return")
     site.wait_until_programmed()
     return 1000 * len(voice.lost) / voice.packets_per_second
@@ -72,7 +70,8 @@ def _changes(site: Site, count: int) -> Stream:
 
 def run(context: Context) -> Report:
     if reason := obstacle():
-        return Report(f"Skipped: {reason}.", ("Measurement", "Value"), [], [])
+        unmet = Target("The lab can run here", "no", False)
+        return Report(f"Skipped: {reason}.", _HEADER, [("All", "not measured")], [unmet])
     chance, times = random.Random(0), 2 * context.repeats
     with Lab(NETWORK) as lab:
         site = Site(lab)
@@ -90,7 +89,7 @@ def run(context: Context) -> Report:
     return Report(
         f"Six routers, with links of 2 and 4 Mbit/s. Each link is cut {times} times, and an outage "
         "is the number of packets lost, at 1,000 a second.",
-        ("Measurement", "Value"),
+        _HEADER,
         [
             *(
                 (

@@ -1,92 +1,24 @@
 """The whole chain: policy files, a real daemon, six Open vSwitch routers, and real packets."""
 
-import os
-import re
-import signal
-import time
-from contextlib import contextmanager
-from itertools import pairwise
-
 import pytest
 
-from lab.network import Lab
-from lab.site import NETWORK, Site
 from lab.system import wait_for
-from lab.taps import Taps
 from lab.traffic import EF, Stream
-from tests.debian_packages import require_debian_packages
+from tests.lab.example_site import (
+    ALL_NORTH,
+    ALL_SOUTH,
+    ENDS,
+    NORTH,
+    POLICY,
+    SCENIC,
+    SOUTH,
+    USUAL,
+    probe,
+    untouched_by_the_daemon,
+    use,
+)
 
 pytestmark = pytest.mark.lab
-ENDS = "London", "Frankfurt"
-
-
-def links(*nodes):
-    return tuple(f"{near}->{far}" for near, far in pairwise(nodes))
-
-
-NORTH = links("London", "Amsterdam", "Frankfurt")
-SOUTH = links("London", "Paris", "Zurich", "Frankfurt")
-SCENIC = links("London", "Paris", "Brussels", "Amsterdam", "Frankfurt")
-USUAL = """
-Rule voice: If OA=EF then SetupLSP London-Amsterdam-Frankfurt 400kbps
-If OA=EF then Protect Link, Allocate min 25%
-Rule scenic: If OA=BE then SetupLSP London-Paris-Brussels-Amsterdam-Frankfurt 100kbps
-If Source=192.0.2.0/24 then UseLSP scenic
-Set HoldDown 1s
-"""
-ALL_NORTH = """
-Rule voice: If OA=EF then SetupLSP London-Amsterdam-Frankfurt 400kbps, Allocate min 25%
-If OA=BE then Avoid Node Paris, Avoid Node Brussels
-"""
-ALL_SOUTH = """
-Rule voice: If OA=EF then SetupLSP London-Paris-Zurich-Frankfurt 400kbps
-If OA=BE then Avoid Node Amsterdam, Avoid Node Brussels
-"""
-POLICY = "policies/lab.policy"
-
-
-@pytest.fixture(scope="module")
-def running():
-    require_debian_packages("iproute2", "ethtool", "openvswitch-switch")
-    if os.geteuid():
-        pytest.skip("needs root")
-    with Lab(NETWORK) as lab:
-        site = Site(lab)
-        site.write(POLICY, USUAL)
-        site.start()
-        yield site
-
-
-@pytest.fixture
-def site(running):
-    yield running
-    print(running.log.read_text()[-20_000:])  # pytest shows it if the test has failed.
-
-
-@pytest.fixture
-def taps(site):
-    with Taps(site.lab) as taps:
-        yield taps
-
-
-def use(site, policy):
-    if (site.folder / POLICY).read_text() != policy:
-        site.change(POLICY, policy)
-
-
-@contextmanager
-def frozen(site):
-    site.daemon.send_signal(signal.SIGSTOP)
-    try:
-        yield
-    finally:
-        site.daemon.send_signal(signal.SIGCONT)
-
-
-def probe(site, count=100, ends=ENDS, **options):
-    return Stream(
-        site.lab, *ends, count=count, flows=count, size=64, mbps=0.25, **options
-    ).complete()
 
 
 def test_packets_follow_explicit_lsps_by_class_and_by_source(site, taps):
@@ -115,78 +47,44 @@ def test_2000_flows_split_as_planned(site, taps):
     assert dict.fromkeys(planned, 1 / len(planned)) != pytest.approx(planned, abs=0.1)
 
 
-def holdings(site):
-    """What each switch holds, and the time of its newest flow."""
-    held, newest = {}, 0
-    for node, switch in site.lab.switches.items():
-        asked = time.monotonic()
-        ages = re.findall(r"duration=([\d.]+)s", switch.ofctl("dump-flows"))
-        newest = max([newest, *(asked - float(age) for age in ages)])
-        texts = switch.ofctl("dump-flows", "--no-stats"), switch.ofctl("dump-groups")
-        held[node] = sorted("".join(texts).splitlines())
-    return held, newest
-
-
-@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL], ids=lambda how: how.name)
-def test_a_restart_of_the_daemon_loses_no_packet_and_changes_no_flow(site, taps, how):
+def test_counters_give_the_rates_of_lsps_classes_and_trunks(site):
     use(site, USUAL)
-    before, _ = holdings(site)
-    stopped = time.monotonic()
-    with Stream(site.lab, *ENDS, flows=50) as data, Stream(site.lab, *ENDS, dscp=EF) as voice:
-        data.wait_until_whole()
-        site.stop(how)
-        site.start()
-        data.wait_until_whole(100)
-    assert data.lost == voice.lost == []
-    assert len({(number % 50, path) for number, path in taps.paths(data).items()}) == 50
-    after, newest = holdings(site)
-    assert after == before
-    assert newest < stopped
 
-    # Control: flows that are taken away and put back do show.
-    with frozen(site):
-        site.lab.switches["Amsterdam"].ofctl("del-flows", "mpls")
-        assert holdings(site)[0] != before
-    wait_for(lambda: holdings(site)[0] == before, "the flows to be put back")
-    assert holdings(site)[1] > stopped
+    def rates(kind, *names):
+        readings = site.get(f"measurements?kind={kind}")["items"]
+        counted = (one for one in readings if one["source"] == "router" and not one["stale"])
+        return {tuple(one[name] for name in names): one["rate_mbps"] for one in counted}
 
+    def of_lsps():
+        lsps = (lsp for lsp in site.get("lsps")["items"] if lsp["state"])
+        return {(lsp["rule"], lsp["class"], *lsp["links"]): lsp["measured_mbps"] for lsp in lsps}
 
-def test_a_restarted_switch_is_programmed_again(site, taps):
-    use(site, USUAL)
-    for node in "Amsterdam", "London":
-        with frozen(site):  # Control: without the daemon, it forwards nothing.
-            site.lab.switches[node].restart()
-            assert probe(site, 20, dscp=EF).received == 0
-        with Stream(site.lab, *ENDS, dscp=EF) as voice:
-            voice.wait_until_whole()
-        site.wait_until_programmed()
-        assert taps.split(probe(site, dscp=EF)) == {NORTH: 1}
-        assert probe(site).lost == []
+    def wait_to_see(read, expected):
+        """A busy sender falls behind for a while. Headers add 4%."""
 
+        def is_seen():
+            print(busy := {name: mbps for name, mbps in read().items() if mbps})
+            return busy == pytest.approx(expected, rel=0.15)
 
-@pytest.mark.parametrize("link", NORTH, ids=["at the ingress", "further on"])
-def test_a_cut_link_moves_traffic_to_the_backup(site, taps, link):
-    use(site, USUAL)
-    (backup,) = site.get("lsps?class=EF&role=backup")["items"]
-    site.call("POST", "pause")  # So that no new plan can be what saves the traffic.
-    try:
-        assert taps.split(probe(site, dscp=EF)) == {NORTH: 1}
-        with frozen(site):
-            site.lab.cut(link)
-            if link != NORTH[0]:  # Control: only the daemon can tell the ingress.
-                assert probe(site, 20, dscp=EF).received == 0
-        with Stream(site.lab, *ENDS, dscp=EF) as voice:
-            voice.wait_until_whole()
-        assert taps.split(voice) == {tuple(backup["links"]): 1}
-        wait_for(lambda: site.shares(*ENDS, "EF") == taps.split(voice), "the daemon to agree")
-    finally:
-        site.repair(link)
-        site.call("POST", "resume")
-    wait_for(lambda: taps.split(probe(site, dscp=EF)) == {NORTH: 1}, "the traffic to return")
+        wait_for(is_seen, f"the counters to show only {expected}")
+
+    with (
+        Stream(site.lab, *ENDS, mbps=0.3, dscp=EF),
+        Stream(site.lab, *ENDS, mbps=0.6, sources=["192.0.2.1"]),
+    ):
+        wait_to_see(of_lsps, {("voice", "EF", *NORTH): 0.3, ("scenic", "BE", *SCENIC): 0.6})
+        wait_to_see(
+            lambda: rates("classes", "link", "class"),
+            {(link, "EF"): 0.3 for link in NORTH} | {(link, "BE"): 0.6 for link in SCENIC},
+        )
+        wait_to_see(
+            lambda: rates("trunks", "from", "to", "class"), {(*ENDS, "EF"): 0.3, (*ENDS, "BE"): 0.6}
+        )
 
 
 def test_a_surge_makes_route_management_move_traffic(site, taps):
-    use(site, "Rule cool-down: If linkLoad > 60% then Rebalance\nSet HoldDown 1s\n")
+    # HoldDown must outlast the switches' delay, or a second step judges the first too early.
+    use(site, "Rule cool-down: If linkLoad > 60% then Rebalance\nSet HoldDown 10min\n")
     ends, direct = ("Frankfurt", "Zurich"), ("Frankfurt->Zurich",)
     plan = site.get("status")["plan"]["number"]
 
@@ -226,7 +124,7 @@ def test_ef_keeps_its_share_while_be_floods_the_link(site, taps):
 def test_a_policy_change_under_traffic_loses_no_packet(site, taps):
     use(site, ALL_NORTH)
     data, voice = Stream(site.lab, *ENDS, mbps=1, flows=100), Stream(site.lab, *ENDS, dscp=EF)
-    with data, voice:
+    with untouched_by_the_daemon(site.lab.switches["London"]), data, voice:
         data.wait_until_whole()
         for policy in ALL_SOUTH, ALL_NORTH:
             site.change(POLICY, policy)

@@ -1,8 +1,13 @@
-"""The lab's own tools, on flows that are written by hand."""
+"""The lab's own tools, on flows that are written by hand, and `make lab`."""
 
 import os
+import pty
+import re
+import signal
 import subprocess
 import sys
+import termios
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -13,17 +18,13 @@ from lab.switch import Switch
 from lab.system import NAMESPACES, LabError, wait_for
 from lab.taps import Taps
 from lab.traffic import Stream
-from tests.debian_packages import require_debian_packages
 
 pytestmark = pytest.mark.lab
 ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture
-def line(tmp_path):
-    require_debian_packages("iproute2", "ethtool", "openvswitch-switch")
-    if os.geteuid():
-        pytest.skip("needs root")
+def line(fit_for_a_lab, tmp_path):
     path = tmp_path / "network.yaml"
     path.write_text("links: [{from: C, to: B, capacity: 4M}, {from: B, to: A/1, capacity: 4M}]")
     return path
@@ -42,8 +43,10 @@ def remains(name):
     """Namespaces, the folder, and processes that were told of the folder."""
     found = [*NAMESPACES.glob(f"{name}*"), *LABS.glob(name)]
     for process in Path("/proc").glob("[0-9]*"):
-        if subprocess.run(["grep", "-qs", f"{LABS}/{name}", process / "environ"]).returncode == 0:
-            found.append(process)
+        with suppress(OSError):
+            told = b"".join((process / part).read_bytes() for part in ("environ", "cmdline"))
+            if bytes(LABS / name) in told:
+                found.append(process)
     return found
 
 
@@ -99,3 +102,36 @@ def test_a_killed_lab_is_removed(line, janitor_too):
     if janitor_too:
         remove_abandoned()
     wait_for(lambda: not remains(name), "the lab to go")
+
+
+def test_the_screen_shows_a_cut_and_ctrl_c_removes_the_lab(fit_for_a_lab):
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
+    os.set_blocking(ours, False)
+    mode, shown = termios.tcgetattr(theirs), bytearray()
+
+    def see(pattern, seconds=60):
+        def is_shown():
+            with suppress(BlockingIOError):
+                shown.extend(os.read(ours, 1 << 16))
+            return re.search(pattern, shown.decode(errors="replace"))
+
+        return wait_for(is_shown, pattern, seconds)
+
+    terminal = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
+    owner = subprocess.Popen([sys.executable, "-m", "lab"], cwd=ROOT, **terminal)
+    try:
+        name = see(r"\[q\] quit[^/]*/run/([\w-]+)/", 400)[1]
+        see("EF +100% +active +installed London-Amsterdam-Frankfurt")
+        os.write(ours, b"c")
+        see("Amsterdam-Frankfurt +down +down")
+        assert remains(name)
+        owner.send_signal(signal.SIGINT)
+        see("The lab is removed")
+        assert (owner.wait(), remains(name), termios.tcgetattr(theirs)) == (0, [], mode)
+    finally:
+        print(shown[-3000:].decode(errors="replace"))
+        owner.kill()
+        owner.wait()
+        os.close(ours)
+        os.close(theirs)
