@@ -237,6 +237,7 @@ def test_the_real_daemon_shows_its_routers_and_stops_while_one_hangs(tmp_path):
         assert first["abilities"]["max_paths"] == first["lsps"]["installed"] == 1
         rows = [line.split() for line in trunkline("routers", "-c", config).stdout.splitlines()]
         assert ["A", "pcep", "in-step", "1", "0", "0"] in rows
+        assert " ".join(rows[-1]) == "The driver of A sets no queues."
         assert b'router_lsps{state="installed"} 1.0' in daemon.call("GET", "/metrics").content
         said = " ".join(one["text"] for one in daemon.get("decisions?kind=router")["items"])
         assert (said.count("is unreachable"), said.count("90.0%")) == (1, 1)

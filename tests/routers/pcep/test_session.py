@@ -162,6 +162,27 @@ def test_an_old_answer_settles_no_new_command():
     assert (first.refusal, "19/6 (lsp limit reached)" in second.refusal) == (None, True)
 
 
+@pytest.mark.parametrize(
+    ("later", "code"),
+    [
+        (wire(Kind.ERROR, o.Srp(0, 1), o.Error(24, 3)), 8),
+        (wire(Kind.ERROR, o.Srp(0, 2), o.Error(24, 3)), None),
+        (report(1, "") + wire(Kind.ERROR, o.Srp(0, 1), o.Error(24, 3)), None),
+        (report(1, "", s.OURS & ~s.UP) * 2, 1),
+        (report(1, "", s.OURS & ~s.UP, instance=0), 1),
+        (report(1, "", s.OURS & ~s.UP, instance=2), None),
+    ],
+    ids=["error", "of another", "once up", "down", "unsignalled", "a new instance starts down"],
+)
+def test_signalling_can_fail_after_the_router_has_answered(later, code):
+    bench = Bench(READY)
+    outcome = bench.table.issue(commands.take_back(1))
+    bench.hear(report(1, NAME, s.OURS & ~s.UP | s.GOING_UP, srp=1))
+    assert (outcome.answered, outcome.refusal) == (True, None)
+    bench.hear(later)
+    assert [one.error_code for one in bench.table.lsps()] == [code]
+
+
 def test_a_request_and_its_reply_keep_their_units():
     metrics = o.Metric(1, 12, 5000), o.Metric(1, 14, 1), o.Metric(2, 12, 0)
     bench = Bench(READY + wire(Kind.REQUEST, RP, ENDS, o.Bandwidth(1_250_000), *metrics))

@@ -164,6 +164,21 @@ def test_what_a_router_cannot_do_is_reported_and_the_old_split_stays():
     assert list(world.engine.snapshot.split(Tunnel("A", "Z", "BE")).values()) == [1]
 
 
+def test_an_objection_lapses_once_the_router_can_do_more():
+    world = started(IN_PLACE)
+    box = world.boxes["A"]
+    box.objection = lambda intent, split: "too deep"
+    world.want(goal(AMRZ=100, BMQZ=100, CD=10))
+    world.run(30)
+    assert standings(world, "A") == {"AMRZ": ("failed", "too deep")}
+    intent = world.engine.snapshot.routers["A"].intent
+    world.run(60)
+    assert world.engine.snapshot.routers["A"].intent is intent
+    del box.objection
+    world.settle()
+    assert world.paths("A") == {"Z": {"AMRZ": 1}}
+
+
 def test_a_path_over_two_kinds_of_router_is_not_half_built():
     world = started(lambda node: HEAD_END if node == "R" else HOP_BY_HOP)
     world.want(goal(AMRZ=100, BMQZ=100, CD=10))

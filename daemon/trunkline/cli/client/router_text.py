@@ -1,15 +1,16 @@
 """The routers, as `routers` and `status` print them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from trunkline.cli.terminal import table
 from trunkline.model.units import format_percent
-from trunkline.model.wording import counted
+from trunkline.model.wording import counted, first_few
 
 _Json = Mapping[str, Any]
 
 _LSP_STATES = ("installed", "pending", "failed")
+_MOST_NAMED = 5
 
 
 def router_lines(answer: _Json) -> list[str]:
@@ -28,7 +29,8 @@ def router_lines(answer: _Json) -> list[str]:
         lines += [] if driven else ["To program routers, add [routers] to trunkline.toml."]
     if transition := answer["transition"]:
         lines.append(_transition(transition))
-    lines += (text for one in answer["items"] for text in _troubles(one))
+    lines += (_trouble(one) for one in answer["items"] if one["error"])
+    lines += _unsupported(driven)
     return lines if lines[-1] else lines[:-1]
 
 
@@ -49,9 +51,18 @@ def _transition(one: _Json) -> str:
     return f"{which} {counted(one['moves'], 'tunnel')}, with at most {worst}{where} on the way."
 
 
-def _troubles(router: _Json) -> Iterator[str]:
-    node, wait_s = router["node"], router["retry_in_s"]
-    if error := router["error"]:
-        again = "" if wait_s is None else f" The next try is in {wait_s:.0f} s."
-        yield f"{node}: {error.rstrip('.')}.{again}"
-    yield from (f"{node}: {text}" for text in router["unsupported"])
+def _trouble(router: _Json) -> str:
+    wait_s = router["retry_in_s"]
+    again = "" if wait_s is None else f" The next try is in {wait_s:.0f} s."
+    return f"{router['node']}: {router['error'].rstrip('.')}.{again}"
+
+
+def _unsupported(routers: Sequence[_Json]) -> Iterator[str]:
+    """Routers of one driver lack the same, so each lack gets one line."""
+    nodes: dict[str, list[str]] = {}
+    for one in routers:
+        for text in one["unsupported"]:
+            lack = text.removeprefix(f"The driver of {one['node']} ")
+            nodes.setdefault(lack, []).append(one["node"])
+    for lack, names in nodes.items():
+        yield f"The driver of {first_few(names, _MOST_NAMED)} {lack}"

@@ -8,13 +8,15 @@ from trunkline.routers.pcep.codec.objects import Error, Notification, Srp
 from trunkline.routers.pcep.codec.tlvs import SetupType
 from trunkline.routers.pcep.commands import Command
 from trunkline.routers.pcep.faults import Code, Fault, error_text, lsp_error_text
-from trunkline.routers.pcep.reports import Reported, read_report, split_reports
+from trunkline.routers.pcep.reports import Reported, Status, read_report, split_reports
 from trunkline.routers.pcep.session import Reason, Session
 
 MAX_LSPS = 20_000
 MAX_HELD_HOPS = 500_000
 _MAX_INSTANCES = 4
 _LAST_SRP_ID = 0xFFFFFFFE
+_UNKNOWN_REASON, _SIGNALLING_FAILED = 1, 8
+"""Of an LSP-ERROR-CODE."""
 _OUR_NAME = re.compile(r"(tl-[!-~]*-[0-9a-f]{10})(?:-[0-9]{1,2})?")
 
 
@@ -47,6 +49,8 @@ class LspTable:
         """By PLSP-ID and then by instance, the newest last."""
         self._hops = self._srp_id = 0
         self._awaited: dict[int, Outcome] = {}
+        self._under_way: dict[int, tuple[int, int]] = {}
+        """By SRP-ID, the PLSP-ID and the instance of an answer that an error may yet follow."""
         session.handlers |= {Kind.REPORT: self._take_reports, Kind.ERROR: self._take_errors}
 
     def lsps(self) -> list[Reported]:
@@ -90,6 +94,8 @@ class LspTable:
             report = replace(report, name=last.name)
         if not report.name and not report.removed:
             raise Fault(Code.SYMBOLIC_NAME_MISSING, "reported a new LSP without a name")
+        if _has_fallen(instances.get(report.instance, last), report):
+            report = replace(report, error_code=_UNKNOWN_REASON)
         self._hops -= sum(len(one.hops) for one in instances.values())
         instances = _with(instances, report)
         self._hops += sum(len(one.hops) for one in instances.values())
@@ -122,25 +128,44 @@ class LspTable:
             # This is how FRR refuses.
             outcome.refusal = "the router has another LSP with this endpoint and colour"
         outcome.answered = True
+        if not report.up:
+            self._under_way[report.srp_id] = report.plsp_id, report.instance
+            if len(self._under_way) > MAX_LSPS:
+                del self._under_way[next(iter(self._under_way))]
 
     def _take_errors(self, message: Message) -> None:
         """Each error follows the SRP objects that it is about, or in FRR comes before them."""
         about: list[int] = []
-        text = None
+        error = None
         for one in message.objects:
             if isinstance(one, Srp):
                 about.append(one.srp_id)
             elif isinstance(one, Error):
-                self._refuse(about, text := error_text(one))
+                self._refuse(about, error := one)
                 about = []
-        if text and about:
-            self._refuse(about, text)
+        if error and about:
+            self._refuse(about, error)
 
-    def _refuse(self, srp_ids: list[int], text: str) -> None:
+    def _refuse(self, srp_ids: list[int], error: Error) -> None:
+        text = error_text(error)
         self.stray_error = self.stray_error if srp_ids else text
         for outcome in filter(None, map(self._awaited.get, srp_ids)):
             if not outcome.answered:
                 outcome.answered, outcome.refusal = True, f"the router answers with {text}"
+        is_signalling = (error.type, error.value) == Code.SIGNALLING_ERROR.value
+        code = _SIGNALLING_FAILED if is_signalling else _UNKNOWN_REASON
+        for plsp_id, key in (self._under_way.pop(x) for x in srp_ids if x in self._under_way):
+            if (held := self._instances.get(plsp_id, {}).get(key)) and not held.up:
+                self._instances[plsp_id][key] = replace(held, error_code=code)
+                self.revision += 1
+
+
+def _has_fallen(before: Reported | None, report: Reported) -> bool:
+    """RFC 8231 lets a router give no cause, and then wait for an update to signal again."""
+    if not before or report.setup_type != SetupType.RSVP or report.srp_id or report.error_code:
+        return False
+    is_news = before.status is not Status.DOWN or before.failed
+    return is_news and report.status is Status.DOWN and report.instance in (0, before.instance)
 
 
 def _with(instances: dict[int, Reported], report: Reported) -> dict[int, Reported]:

@@ -13,7 +13,7 @@ from trunkline.routers.reconciling.router import Router, backoff_s
 from trunkline.routers.reconciling.snapshot import Snapshot, Transition
 from trunkline.routers.reconciling.targets import Targets
 from trunkline.routers.reconciling.traffic import Traffic
-from trunkline.routers.wanted import Goal, Translator
+from trunkline.routers.wanted import Goal, Translator, Wanted
 
 BATCH = 200
 """Of each kind in one change, so that failover never waits long for a router."""
@@ -28,6 +28,9 @@ class Engine:
         self._translator, self._paths = Translator(), Paths(self._routers, register)
         self._steering = Steering(self._routers, register, self._paths)
         self._goal: Goal | None = None
+        self._wanted: Wanted | None = None
+        self._objectors: set[str] = set()
+        """Those that have answered since they objected, perhaps with a greater SID depth."""
         self._traffic: Traffic | None = None
         self._transition: Transition | None = None
         self._error: str | None = None
@@ -46,10 +49,7 @@ class Engine:
                 routers[node] = Router(
                     self._drivers.get(node, self._default), Intent(goal.network, node)
                 )
-        drivers = {node: router.driver for node, router in routers.items()}
-        views = {node: router.view for node, router in routers.items()}
-        for node, view in Targets(drivers, views, self._register).toward(wanted).items():
-            routers[node].aim(view, now)
+        self._aim(wanted, now)
         for node in routers.keys() - wanted.splits.keys():
             del routers[node]
         self._goal, self._traffic = goal, Traffic(wanted, routers, self._register, self._traffic)
@@ -63,11 +63,15 @@ class Engine:
         router.finish(job, outcome, now)
         if outcome.report and not router.able.writes_only:
             self._paths.forget_removed(router)
+            if router.view.objections:
+                self._objectors.add(router.node)
 
     def jobs(self, now: float) -> Iterator[Job]:
         """Failover comes first, so start each job as it comes. A router has one at a time."""
         if self._traffic is None:
             return
+        if self._objectors and self._wanted:
+            self._aim(self._wanted, now)
         for router in self._free():
             if orders := self._steering.failover(router, now):
                 self._count(router, orders, now)
@@ -90,6 +94,14 @@ class Engine:
                 yield self._begin(router, change, now)
         yield from self._visits(now)
         self._follow_transition(self._traffic, now)
+
+    def _aim(self, wanted: Wanted, now: float) -> None:
+        drivers = {node: router.driver for node, router in self._routers.items()}
+        views = {node: router.view for node, router in self._routers.items()}
+        targets = Targets(drivers, views, self._register)
+        for node, view in targets.toward(wanted, self._objectors).items():
+            self._routers[node].aim(view, now)
+        self._wanted, self._objectors = wanted, set()
 
     def _free(self) -> list[Router]:
         idle = (router for node, router in self._routers.items() if node not in self._running)

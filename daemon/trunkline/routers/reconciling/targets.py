@@ -1,7 +1,7 @@
 """Narrows what is wanted to what the routers can do, and says what they cannot."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from trunkline.routers.driver import Driver
@@ -33,9 +33,10 @@ class Targets:
         self._hop_by_hop = {node for node, view in views.items() if view.abilities.hop_by_hop}
         self._lsps: defaultdict[str, dict[str, Lsp | None]] = defaultdict(dict)
 
-    def toward(self, wanted: Wanted) -> dict[str, RouterView]:
-        """The views that change."""
-        narrowed = {node: self._narrowed(self._views[node], wanted) for node in wanted.splits}
+    def toward(self, wanted: Wanted, ask_again: Collection[str]) -> dict[str, RouterView]:
+        """The views that change. The objections of some nodes are due even if nothing else is."""
+        views = self._views
+        narrowed = {x: self._narrowed(views[x], wanted, x in ask_again) for x in wanted.splits}
         for node in self._views.keys() - narrowed.keys():
             for split in self._views[node].intent.splits.values():
                 self._exchange(split.lsps, {})
@@ -45,12 +46,13 @@ class Targets:
                 narrowed[node] = replace(view, intent=replace(view.intent, lsps=lsps))
         return {node: view for node, view in narrowed.items() if view is not self._views[node]}
 
-    def _narrowed(self, view: RouterView, wanted: Wanted) -> RouterView:
+    def _narrowed(self, view: RouterView, wanted: Wanted, asks_again: bool) -> RouterView:
         old, node = view.intent, view.intent.node
         own, queues = wanted.splits[node], wanted.queues[node]
         is_new_network = old.network is not wanted.network
         has_same_ground = not is_new_network and old.links_down == wanted.links_down
-        if has_same_ground and own is view.wanted and queues is view.wanted_queues:
+        is_same = has_same_ground and own is view.wanted and queues is view.wanted_queues
+        if is_same and not asks_again:
             return view
         intent = replace(
             old,
@@ -73,6 +75,8 @@ class Targets:
             if after:
                 splits[tunnel] = before if before and before == after else after
             self._exchange(before.lsps if before else {}, after.lsps if after else {})
+        if is_same and objections == view.objections:
+            return view
         intent = replace(intent, splits=splits) if changed or splits != old.splits else intent
         return replace(view, intent=intent, wanted=own, wanted_queues=queues, objections=objections)
 
