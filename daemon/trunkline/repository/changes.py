@@ -55,8 +55,8 @@ def applying(
     if files.faults:
         findings = _findings(files, network)
         return Proposal(base, base.groups, findings, "the files have errors")
-    broken = {x.name for x in files.groups if any(_is_in(fault, x.name) for fault in base.faults)}
-    if others := [x for x in base.faults if not any(_is_in(x, name) for name in broken)]:
+    broken = {x.name for x in files.groups if any(is_in(fault, x.name) for fault in base.faults)}
+    if others := [x for x in base.faults if not any(is_in(x, name) for name in broken)]:
         return Proposal(base, base.groups, tuple(others), _MEND)
     groups, leftovers, still_disabled = merged(base.groups, files.groups, prune=prune)
     proposal = _checked(base, groups, network)
@@ -145,7 +145,7 @@ def _errors(findings: Sequence[Diagnostic]) -> list[Diagnostic]:
     return [one for one in findings if one.severity is Severity.ERROR]
 
 
-def _is_in(fault: Diagnostic, group: str) -> bool:
+def is_in(fault: Diagnostic, group: str) -> bool:
     """A fault stands in a file, or in a directory's entry below that of its group."""
     place = fault.at.file
     return PurePath(place).name == group or f",{child_dn(group, 'cn=policy')}," in f",{place}"

@@ -12,7 +12,7 @@ from pathlib import Path
 from trunkline.errors import InputError
 from trunkline.policy import Policy
 from trunkline.policy.compiler import Source, compile_policy
-from trunkline.policy.formatter import document_text
+from trunkline.policy.formatter import document_text, statement_text
 from trunkline.policy.syntax import Document
 from trunkline.repository.content import enforced_sources
 from trunkline.repository.folder.scanning import File, read_file
@@ -39,6 +39,13 @@ class Rules:
         """The same for the same rules and comments, wherever they are stored."""
         content = json.dumps([text for text, _ in self.texts if text])
         return hashlib.sha256(content.encode()).hexdigest()[:12]
+
+    @cached_property
+    def searchable(self) -> dict[str, str]:
+        """Each rule's name and text, without letter case."""
+        return {
+            x.name: f"{x.name}: {statement_text(x.statement)}".casefold() for x in self.policy.rules
+        }
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """What every store of policies offers, and the values that it deals in."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 from threading import Event
 from typing import Protocol
@@ -11,6 +11,9 @@ from trunkline.policy.diagnostics import Diagnostic
 from trunkline.policy.syntax import Statement
 
 KEPT_REVISIONS = 200
+
+Texts = Mapping[str, str]
+"""By the name of the group."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,8 @@ class Snapshot:
     """What is stored but cannot be read as a rule. Such a snapshot must not be enforced."""
     notes: tuple[str, ...] = ()
     """What the user should know of how it was read, such as a guessed encoding."""
+    texts: Texts = field(default_factory=dict, compare=False)
+    """As they were written, if the store keeps that."""
 
 
 @dataclass(frozen=True)
@@ -76,11 +81,25 @@ class Repository(Protocol):
     def read(self, *, missing_ok: bool = False) -> Snapshot:
         """A store that does not exist is Unavailable, or with `missing_ok` empty."""
 
-    def commit(self, base: Snapshot, groups: Groups, what: str) -> Revision:
+    def why_read_only(self) -> str | None:
+        """None if a commit can be expected to work."""
+
+    def commit(
+        self,
+        base: Snapshot,
+        groups: Groups,
+        what: str,
+        *,
+        who: str | None = None,
+        texts: Texts | None = None,
+    ) -> Revision:
         """Replaces the content, faults included, all or nothing. Creates a missing store.
 
         Raises ChangedMeanwhile unless the store is still at `base`. If another tool changed it
         since the last revision, `base` is first recorded as a revision of its own.
+
+        `who` replaces the account in the history. A store that keeps layout writes the `texts`
+        that groups were read from.
         """
 
     def history(self) -> list[Revision]:
@@ -88,6 +107,9 @@ class Repository(Protocol):
 
     def groups_at(self, number: int) -> Groups:
         """The content that a revision left. One that had faults is refused."""
+
+    def texts_at(self, number: int) -> Texts:
+        """The same as text. A store that keeps texts also gives those with faults."""
 
     def follow(self, stop: Event) -> Iterator[Snapshot | InputError]:
         """The content now and after each change, and an error whenever it cannot be read.

@@ -1,5 +1,6 @@
 """One commit. Everything that needs space is written first, and one rename then makes it count."""
 
+import errno
 import getpass
 import os
 import pwd
@@ -12,12 +13,14 @@ from pathlib import Path
 from trunkline.errors import InputError
 from trunkline.formats.atomic import check_writable, temporary_beside
 from trunkline.policy.limits import MAX_FILE_BYTES
+from trunkline.repository.files import is_policy_name
 from trunkline.repository.folder.disk import make_folder, sync_folder, write_new
 from trunkline.repository.folder.history import History, Record, digest, index_of, listing_of
 from trunkline.repository.folder.scanning import Files, scan, version_of
 from trunkline.repository.folder.staging import move_into_place
 from trunkline.repository.store import KEPT_REVISIONS, ChangedMeanwhile, Revision
 
+SINGLE_FILE = "a single file cannot be changed as a repository; give its folder"
 _BY_ANOTHER_TOOL = "changed with another tool"
 
 
@@ -26,7 +29,20 @@ def changed_meanwhile(folder: Path) -> ChangedMeanwhile:
     return ChangedMeanwhile(message, str(folder))
 
 
-def commit(folder: Path, old: Files, new: Mapping[str, bytes], what: str) -> Revision:
+def why_read_only(path: Path) -> str | None:
+    if path.is_file() or (is_policy_name(path.name) and not path.is_dir()):
+        return SINGLE_FILE
+    home = History(path).home
+    for folder in (path, home) if path.exists() else (path.parent,):
+        if folder.exists() and not os.access(folder, os.W_OK | os.X_OK):
+            user = _account_name(os.geteuid())
+            return f"the user {user} may not write to {folder}; keep the rules where it may"
+    return None
+
+
+def commit(
+    folder: Path, old: Files, new: Mapping[str, bytes], what: str, who: str | None = None
+) -> Revision:
     """Needs the lock, and no staged files. `new` is the content of every file. Raises OSError."""
     history = History(folder)
     before = {name: file.content for name, file in old.items()}
@@ -37,12 +53,12 @@ def commit(folder: Path, old: Files, new: Mapping[str, bytes], what: str) -> Rev
     fresh = []
     if version_of(old) != (records[-1].version if records else version_of({})):
         fresh.append((*_last_editor(folder, old), _BY_ANOTHER_TOOL, before))
-    fresh.append((_login_name(), datetime.now(UTC), what, dict(new)))
+    fresh.append((who or _login_name(), datetime.now(UTC), what, dict(new)))
     try:
         _prepare(history)
-        for who, when, summary, contents in fresh:
+        for author, when, summary, contents in fresh:
             number = records[-1].revision.number + 1 if records else 1
-            revision = Revision(number, who, when.replace(microsecond=0), summary)
+            revision = Revision(number, author, when.replace(microsecond=0), summary)
             records.append(Record(revision, _keep(history, contents)))
         _stage(history, revision.number, changed)
         index = temporary_beside(history.index)
@@ -55,6 +71,23 @@ def commit(folder: Path, old: Files, new: Mapping[str, bytes], what: str) -> Rev
     finally:
         with suppress(OSError, InputError):
             _sweep(history)
+    return revision
+
+
+def create(folder: Path, contents: Mapping[str, bytes], what: str, who: str | None) -> Revision:
+    """The folder appears with its rules in it. Before that, it would read as no rules."""
+    draft = temporary_beside(folder)
+    draft.mkdir()
+    try:
+        revision = commit(draft, {}, contents, what, who)
+        draft.rename(folder)
+    except OSError as error:
+        if error.errno in (errno.EEXIST, errno.ENOTEMPTY):
+            raise changed_meanwhile(folder) from None
+        raise
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+    sync_folder(folder.parent)
     return revision
 
 
@@ -141,7 +174,11 @@ def _last_editor(folder: Path, files: Files) -> tuple[str, datetime]:
     found = [file.path.stat() for file in files.values()] or [folder.stat()]
     newest = max(found, key=lambda one: one.st_ctime)
     when = datetime.fromtimestamp(newest.st_ctime, UTC)
+    return _account_name(newest.st_uid), when
+
+
+def _account_name(uid: int) -> str:
     try:
-        return pwd.getpwuid(newest.st_uid).pw_name, when
+        return pwd.getpwuid(uid).pw_name
     except KeyError:
-        return f"uid {newest.st_uid}", when
+        return f"uid {uid}"

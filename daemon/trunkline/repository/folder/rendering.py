@@ -32,18 +32,32 @@ class Parsed(NamedTuple):
         return not self.faults and _meaning(self.group) == _meaning(group)
 
 
-def file_content(folder: Path, group: Group, now: Parsed | None, earlier: Parsed | None) -> bytes:
-    """`now` is the file, and `earlier` a version of it. What cannot be read back is refused."""
-    if now and now.says(group):
+def file_content(
+    folder: Path,
+    group: Group,
+    now: Parsed | None,
+    earlier: Parsed | None,
+    wording: str | None = None,
+) -> bytes:
+    """`now` is the file, `earlier` a version of it, and `wording` the text that someone typed.
+
+    What cannot be read back is refused.
+    """
+    if now and now.says(group) and wording in (None, now.file.text):
         return now.file.content
     # Without its last line break, it could look half saved.
-    if earlier and earlier.says(group) and str(earlier.file.text).endswith("\n"):
+    if (
+        wording is None
+        and earlier
+        and earlier.says(group)
+        and str(earlier.file.text).endswith("\n")
+    ):
         return earlier.file.content
     name, group = group.name, tidy(group)
     if not is_policy_name(name) or "/" in name or not (now or name.isprintable()):
         raise InputError(f"{quoted(name)} cannot name a policy file; rename it", str(folder))
     path = str(folder / name)
-    for text in _layouts(group, now):
+    for text in _layouts(group, now) if wording is None else [wording]:
         # An empty file would look half saved.
         content = _encoded(text or "\n", now.file if now else None)
         if len(content) > MAX_FILE_BYTES:

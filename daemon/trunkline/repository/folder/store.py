@@ -1,15 +1,13 @@
 """The Repository on a folder, or read-only on a single file."""
 
-import errno
 import os
-import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from threading import Event
 
 from trunkline.errors import InputError
-from trunkline.formats.atomic import explaining_write_errors, temporary_beside
+from trunkline.formats.atomic import explaining_write_errors
 from trunkline.policy.compiler import collector_paused
 from trunkline.policy.diagnostics import Position
 from trunkline.policy.limits import MAX_RULES
@@ -17,10 +15,11 @@ from trunkline.policy.parser import too_many_rules
 from trunkline.repository.content import named
 from trunkline.repository.files import files_at, is_policy_name
 from trunkline.repository.folder import committing
-from trunkline.repository.folder.disk import locked, sync_folder
+from trunkline.repository.folder.disk import locked
 from trunkline.repository.folder.history import History, Record
 from trunkline.repository.folder.rendering import Parsed, file_content
 from trunkline.repository.folder.scanning import (
+    File,
     Files,
     explaining_read_errors,
     read_file,
@@ -29,7 +28,7 @@ from trunkline.repository.folder.scanning import (
 )
 from trunkline.repository.folder.staging import finish_interrupted_commit, move_into_place
 from trunkline.repository.folder.watching import half_saved, settled_scans
-from trunkline.repository.store import Groups, Revision, Snapshot
+from trunkline.repository.store import Groups, Revision, Snapshot, Texts
 
 _LOCK_PATIENCE_S = 10.0
 
@@ -53,36 +52,43 @@ class Folder:
         finish_interrupted_commit(self._path)
         return self._snapshot(scan(self._path))
 
-    def commit(self, base: Snapshot, groups: Groups, what: str) -> Revision:
+    def why_read_only(self) -> str | None:
+        with explaining_read_errors(self._path):
+            return committing.why_read_only(self._path)
+
+    def commit(
+        self,
+        base: Snapshot,
+        groups: Groups,
+        what: str,
+        *,
+        who: str | None = None,
+        texts: Texts | None = None,
+    ) -> Revision:
         if len({group.name for group in groups}) != len(groups):
             raise InputError("two groups have the same name; rename one", self.location)
         with explaining_write_errors(self._path):
             if self._is_missing() and not is_policy_name(self._path.name):
-                return self._create(base, groups, what)
+                if base.version != version_of({}):
+                    raise committing.changed_meanwhile(self._path)
+                return committing.create(self._path, self._contents({}, groups, texts), what, who)
             if not self._path.is_dir():
-                message = "a single file cannot be changed as a repository; give its folder"
-                raise InputError(message, self.location)
+                raise InputError(committing.SINGLE_FILE, self.location)
             with locked(self._path, _LOCK_PATIENCE_S):
                 move_into_place(self._history)
                 files = scan(self._path)
                 if self._snapshot(files).version != base.version:
                     raise committing.changed_meanwhile(self._path)
-                return committing.commit(self._path, files, self._contents(files, groups), what)
+                contents = self._contents(files, groups, texts)
+                return committing.commit(self._path, files, contents, what, who)
 
     def history(self) -> list[Revision]:
         return [record.revision for record in self._records()]
 
     def groups_at(self, number: int) -> Groups:
-        record = next((one for one in self._records() if one.revision.number == number), None)
-        if record is None:
-            message = f"there is no revision {number}; `policy history` lists those that are kept"
-            raise InputError(message, self.location)
         groups = []
-        with explaining_read_errors(self._path), collector_paused():
-            listing = self._history.listing(record)
-            for name in self._distinct(listing):
-                kept = self._history.verified(listing[name])
-                file = read_file(kept, Path(f"{self._path / name}@{number}"))
+        with collector_paused():
+            for name, kept, file in self._files_at(number):
                 _, group, faults = self._recalled[name] = Parsed.of(name, file)
                 if faults:
                     raise InputError(
@@ -92,6 +98,9 @@ class Folder:
                     )
                 groups.append(group)
         return named(groups)
+
+    def texts_at(self, number: int) -> Texts:
+        return _texts({name: file for name, _, file in self._files_at(number)})
 
     def follow(self, stop: Event) -> Iterator[Snapshot | InputError]:
         last = None
@@ -127,7 +136,7 @@ class Folder:
             self._parsed = parsed
             groups = named(one.group for one in parsed.values())
         notes = [note for file in files.values() for note in file.notes]
-        return Snapshot(groups, version_of(files), tuple(faults), tuple(notes))
+        return Snapshot(groups, version_of(files), tuple(faults), tuple(notes), _texts(files))
 
     def _distinct(self, names: Iterable[str]) -> list[str]:
         """Without the names under which a file comes a second time."""
@@ -146,37 +155,31 @@ class Folder:
         is_single_file = name == self._path.name and not self._path.is_dir()
         return os.path.realpath(self._path if is_single_file else self._path / name)
 
-    def _contents(self, files: Files, groups: Groups) -> dict[str, bytes]:
+    def _contents(self, files: Files, groups: Groups, texts: Texts | None) -> dict[str, bytes]:
         counted = set(self._distinct(files))
         contents = {name: file.content for name, file in files.items() if name not in counted}
         shared = set(map(self._real, contents))
         with collector_paused():
             for group in groups:
                 versions = (self._parsed.get(group.name), self._recalled.get(group.name))
-                contents[group.name] = file_content(self._path, group, *versions)
+                wording = texts.get(group.name) if texts else None
+                contents[group.name] = file_content(self._path, group, *versions, wording)
         for name, file in files.items():
             if contents.get(name) != file.content and self._real(name) in shared:
                 raise InputError("is read under two names; remove the link", str(file.path))
         return contents
 
-    def _create(self, base: Snapshot, groups: Groups, what: str) -> Revision:
-        """The folder appears with its rules in it. Before that, it would read as no rules."""
-        if base.version != version_of({}):
-            raise committing.changed_meanwhile(self._path)
-        contents = self._contents({}, groups)
-        draft = temporary_beside(self._path)
-        draft.mkdir()
-        try:
-            revision = committing.commit(draft, {}, contents, what)
-            draft.rename(self._path)
-        except OSError as error:
-            if error.errno in (errno.EEXIST, errno.ENOTEMPTY):
-                raise committing.changed_meanwhile(self._path) from None
-            raise
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
-        sync_folder(self._path.parent)
-        return revision
+    def _files_at(self, number: int) -> Iterator[tuple[str, Path, File]]:
+        """Each with its name, and where it is kept."""
+        record = next((one for one in self._records() if one.revision.number == number), None)
+        if record is None:
+            message = f"there is no revision {number}; `policy history` lists those that are kept"
+            raise InputError(message, self.location)
+        with explaining_read_errors(self._path):
+            listing = self._history.listing(record)
+            for name in self._distinct(listing):
+                kept = self._history.verified(listing[name])
+                yield name, kept, read_file(kept, Path(f"{self._path / name}@{number}"))
 
     def _records(self) -> list[Record]:
         with explaining_read_errors(self._path):
@@ -186,3 +189,7 @@ class Folder:
     def _is_missing(self) -> bool:
         with explaining_read_errors(self._path):
             return not self._path.exists() and not self._path.is_symlink()
+
+
+def _texts(files: Files) -> Texts:
+    return {name: file.text for name, file in files.items() if isinstance(file.text, str)}

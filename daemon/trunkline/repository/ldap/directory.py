@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from trunkline.errors import InputError
 from trunkline.policy.compiler import collector_paused
+from trunkline.repository.group_text import group_text
 from trunkline.repository.ldap import committing, revisions
 from trunkline.repository.ldap.connecting import connect
 from trunkline.repository.ldap.entries import Entry
@@ -19,11 +20,15 @@ from trunkline.repository.ldap.mirror import Mirror
 from trunkline.repository.ldap.options import LdapOptions
 from trunkline.repository.ldap.searching import Scope, search
 from trunkline.repository.ldap.snapshots import SnapshotReader
-from trunkline.repository.ldap.transaction import OutcomeUnknown, changed_meanwhile
+from trunkline.repository.ldap.transaction import (
+    OutcomeUnknown,
+    changed_meanwhile,
+    refusal_to_write,
+)
 from trunkline.repository.ldap.tree import Incomplete, Tree, version_of
 from trunkline.repository.ldap.url import Server, Url
 from trunkline.repository.ldap.watching import watch
-from trunkline.repository.store import Groups, Revision, Snapshot, Unavailable
+from trunkline.repository.store import Groups, Revision, Snapshot, Texts, Unavailable
 
 Result = TypeVar("Result")
 
@@ -43,6 +48,10 @@ class Directory:
     @property
     def location(self) -> str:
         return self._url.text
+
+    @property
+    def _account(self) -> str:
+        return self._options.bind_dn or "anonymous"
 
     def read(self, *, missing_ok: bool = False) -> Snapshot:
         def work(link: Link, server: Server) -> Snapshot:
@@ -67,13 +76,25 @@ class Directory:
         with collector_paused():
             return self._on_any_server(work)
 
-    def commit(self, base: Snapshot, groups: Groups, what: str) -> Revision:
+    def why_read_only(self) -> str | None:
+        refusal = self._on_any_server(lambda link, _: refusal_to_write(link, self._url.head))
+        return refusal and f"{self._account} {refusal}"
+
+    def commit(
+        self,
+        base: Snapshot,
+        groups: Groups,
+        what: str,
+        *,
+        who: str | None = None,
+        texts: Texts | None = None,
+    ) -> Revision:
         def work(link: Link, server: Server) -> Revision:
             mirror = Mirror(self._url.head, self._last_read)
             mirror.reconcile(link)
             if version_of(mirror.entries) != base.version:
                 raise changed_meanwhile()
-            draft = Revision(0, self._options.bind_dn or "anonymous", revisions.now(), what)
+            draft = Revision(0, who or self._account, revisions.now(), what)
             with collector_paused():
                 made = committing.commit(link, self._url, mirror.entries, base, groups, draft)
             newest = max([entry.csn for entry in mirror.entries.values()], default="")
@@ -99,6 +120,9 @@ class Directory:
             message = f"there is no revision {number}; `policy history` lists those that are kept"
             raise InputError(message, self.location)
         return groups
+
+    def texts_at(self, number: int) -> Texts:
+        return {group.name: group_text(group) for group in self.groups_at(number)}
 
     def follow(self, stop: Event) -> Iterator[Snapshot | InputError]:
         mirror, reader = Mirror(self._url.head), SnapshotReader()

@@ -26,6 +26,15 @@ _LOST_RACE = (
     results.RESULT_NO_SUCH_OBJECT,
     results.RESULT_NOT_ALLOWED_ON_NON_LEAF,
 )
+_DELETE_VALUES = ber.integer(1, ber.ENUMERATED)
+_NO_RIGHT = "may only read this directory; bind with an account that may write"
+_REPLICA = "is connected to a read-only server; list the writable one first"
+_REFUSALS = {
+    results.RESULT_STRONGER_AUTH_REQUIRED: _NO_RIGHT,
+    results.RESULT_INSUFFICIENT_ACCESS_RIGHTS: _NO_RIGHT,
+    results.RESULT_REFERRAL: _REPLICA,
+    results.RESULT_UNWILLING_TO_PERFORM: _REPLICA,
+}
 
 
 class OutcomeUnknown(Unavailable):
@@ -34,6 +43,18 @@ class OutcomeUnknown(Unavailable):
 
 def changed_meanwhile() -> ChangedMeanwhile:
     return ChangedMeanwhile("someone else changed the rules, so nothing was written; try again")
+
+
+def refusal_to_write(link: Link, head_dn: str) -> str | None:
+    """Asks to delete a value that no head has. slapd checks the right before it misses that."""
+    deletion = ber.sequence(_DELETE_VALUES, *_encoded({"trunklineDigest": ["none"]}))
+    try:
+        with decoding():
+            operation = ber.element(_MODIFY, ber.string(head_dn), ber.sequence(deletion))
+            check_result(link.request(operation)[1])
+    except Refused as refusal:
+        return _REFUSALS.get(refusal.code)
+    return None
 
 
 def transact(link: Link, changes: Sequence[Change], revision: int) -> None:

@@ -23,6 +23,8 @@ _LARGER_BODY_MIB = {
     "/demands": 32,
     "/what-if": 32,
     "/policies/check": 8,
+    "/policies/try": 32,
+    "/policies/apply": 32,
     _PUSH_ROUTE: MAX_BODY_BYTES // 2**20,
 }
 _BODY_WITHIN_S = 120

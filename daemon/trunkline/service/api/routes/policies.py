@@ -1,18 +1,20 @@
 """The rules in force, and checking others."""
 
-from typing import Annotated, Literal
+from collections import Counter
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import PlainTextResponse
 from pydantic import Field
 
-from trunkline.model.plan import RuleOutcome
+from trunkline.model.plan import Outcome, RuleOutcome
 from trunkline.policy.formatter import statement_text
 from trunkline.policy.limits import MAX_FILE_BYTES
 from trunkline.policy.rules import Rule as PolicyRule
 from trunkline.service.api.backend import Daemon
+from trunkline.service.api.policy_shapes import Diagnostic
 from trunkline.service.api.problems import documented
-from trunkline.service.api.shapes import Body, Page, Paging, Shape, Text
+from trunkline.service.api.shapes import Body, Name, Page, Paging, Shape, Text
 from trunkline.service.api.tasks import Reviewing
 
 router = APIRouter(tags=["policies"])
@@ -31,20 +33,17 @@ class Rule(Shape):
 
 class RulePage(Page):
     revision: str | None
+    outcomes: dict[str, int] = Field(description="How many of all the rules have each.")
     items: list[Rule]
+
+
+class RuleQuery(Paging):
+    search: Name | None = Field(None, description="Part of the name, text or detail, in any case.")
+    outcome: Outcome | None = None
 
 
 class PolicyText(Body):
     text: str = Field(max_length=MAX_FILE_BYTES)
-
-
-class Diagnostic(Shape):
-    severity: Literal["error", "warning"]
-    code: str
-    line: int
-    column: int
-    message: str
-    suggestion: str
 
 
 class Review(Shape):
@@ -53,13 +52,30 @@ class Review(Shape):
 
 
 @router.get("/policies")
-def list_rules(daemon: Daemon, paging: Annotated[Paging, Query()]) -> RulePage:
+def list_rules(daemon: Daemon, query: Annotated[RuleQuery, Query()]) -> RulePage:
     """The rules in force, in the order of their files."""
     good, period = daemon.controller.rules.good, daemon.controller.custody.view.configuration
     rules = good.policy.rules if good else ()
     outcomes = {one.name: one for one in period.rules} if period else {}
-    items = [_rule(rule, outcomes.get(rule.name)) for rule in rules[paging.window]]
-    return RulePage(revision=good.revision if good else None, total=len(rules), items=items)
+    found = [(rule, outcomes.get(rule.name)) for rule in rules]
+    counts = Counter(result.outcome.value for _, result in found if result)
+    if query.outcome:
+        found = [
+            (rule, result) for rule, result in found if result and result.outcome == query.outcome
+        ]
+    if good and query.search:
+        words, texts = query.search.casefold(), good.searchable
+        found = [
+            (rule, result)
+            for rule, result in found
+            if words in texts[rule.name] or (result and words in result.detail.casefold())
+        ]
+    return RulePage(
+        revision=good.revision if good else None,
+        outcomes=counts,
+        total=len(found),
+        items=[_rule(rule, result) for rule, result in found[query.window]],
+    )
 
 
 @router.get("/policies/text", response_class=PlainTextResponse)
