@@ -93,8 +93,8 @@ def test_the_printed_address_signs_in_to_a_living_site_that_goes_with_the_demo(t
 def test_on_a_terminal_the_browser_gets_a_private_file_and_not_the_token(tmp_path):
     screen, terminal = pty.openpty()
     with (
-        open(screen),
-        open(terminal),
+        os.fdopen(screen),
+        os.fdopen(terminal),
         serving(tmp_path, "--listen", "127.0.0.1:0", stdout=terminal) as demo,
     ):
         argument = until(lambda: demo.opened.exists() and demo.opened.read_text().strip())

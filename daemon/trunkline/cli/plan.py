@@ -8,6 +8,7 @@ import click
 from trunkline.cli import exit_status
 from trunkline.cli.options import (
     FILE,
+    dash_as_standard_output,
     default_capacity_option,
     fail_option,
     output_option,
@@ -30,6 +31,13 @@ from trunkline.cli.terminal import show, tell
 )
 @default_capacity_option
 @output_option("Write the whole plan as JSON")
+@click.option(
+    "--html",
+    type=FILE,
+    metavar="FILE",
+    callback=dash_as_standard_output,
+    help="Write the map and the summary as one web page.",
+)
 def plan(
     network: Path,
     demands: Path | None,
@@ -38,6 +46,7 @@ def plan(
     from_plan: Path | None,
     default_capacity: float | None,
     output: Path | None,
+    html: Path | None,
 ) -> None:
     """Place demands on a network, under policy.
 
@@ -47,20 +56,31 @@ def plan(
     started = time.monotonic()
     from trunkline.cli.solving import solve
     from trunkline.cli.summary import summary_lines
-    from trunkline.formats.atomic import check_writable, is_standard_output
+    from trunkline.formats.atomic import check_writable, is_standard_output, write_atomically
     from trunkline.formats.plan_file import write_plan
     from trunkline.sources import Sources
 
     sources = Sources(network, demands, policies, default_capacity)
     if output is not None:
         check_writable(output, sources.files())
-    print_summary = tell if output is not None and is_standard_output(output) else show
+    if html is not None:
+        check_writable(html, [*sources.files(), *filter(None, [from_plan])])
+        if output is not None and output.resolve() == html.resolve():
+            raise click.UsageError("Give -o and --html different files.")
+    written = [path for path in (output, html) if path is not None]
+    print_summary = tell if any(map(is_standard_output, written)) else show
     result = solve(sources, failed_links, from_plan)
-    if output is not None:
-        with cleaning_up_on_signals():
+    if html is not None:
+        from trunkline.cli.plan_html.report import html_report
+
+        page = html_report(result, f"Plan for {network.name}")
+    with cleaning_up_on_signals():
+        if output is not None:
             write_plan(result, output)
+        if html is not None:
+            write_atomically(html, [page])
     print_summary(*summary_lines(result))
-    written = "" if output is None else f" and wrote {output}"
-    tell(f"Planned{written} in {time.monotonic() - started:.2f} s.")
+    files = f" and wrote {' and '.join(map(str, written))}" if written else ""
+    tell(f"Planned{files} in {time.monotonic() - started:.2f} s.")
     if not result.complete:
         raise click.exceptions.Exit(exit_status.INCOMPLETE)

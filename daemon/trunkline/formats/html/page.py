@@ -6,7 +6,7 @@ from typing import NewType
 
 Markup = NewType("Markup", str)
 
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'"
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; background: #fff;
        max-width: 960px; margin: 2rem auto; padding: 0 1rem }
@@ -19,20 +19,24 @@ svg { width: 100%; height: auto; font-size: 13px } summary { cursor: pointer; ma
 """
 
 
-def page(title: str, *parts: Markup) -> bytes:
+def page(title: str, *parts: Markup, style: str = "") -> bytes:
     head = (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{escape(title)}</title><style>{_STYLE}</style></head>",
+        f"<title>{escape(title)}</title><style>{_STYLE}{style}</style></head>",
         f"<body><h1>{escape(title)}</h1>",
     )
     # A file's name may hold bytes that are no text.
     return "\n".join([*head, *parts, "</body></html>\n"]).encode(errors="replace")
 
 
-def heading(text: str) -> Markup:
-    return Markup(f"<h2>{escape(text)}</h2>")
+def heading(text: str, level: int = 2) -> Markup:
+    return Markup(f"<h{level}>{escape(text)}</h{level}>")
+
+
+def preformatted(lines: Sequence[str]) -> Markup:
+    return Markup("<pre>" + "\n".join(map(escape, lines)) + "</pre>")
 
 
 def paragraph(text: str) -> Markup:

@@ -1,0 +1,1 @@
+"""`plan --html`: a plan as one web page, which needs no script."""
