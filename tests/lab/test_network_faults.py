@@ -57,6 +57,8 @@ def test_a_restart_of_the_daemon_loses_no_packet_and_changes_no_flow(site, taps,
         data.wait_until_whole()
         site.stop(how)
         site.start()
+        wait_for(lambda: site.get("status")["last_run"], "the run that follows a start", 120)
+        site.wait_until_programmed()
         data.wait_until_whole(100)
     assert data.lost == voice.lost == []
     assert len({(number % 50, path) for number, path in taps.paths(data).items()}) == 50
@@ -64,25 +66,21 @@ def test_a_restart_of_the_daemon_loses_no_packet_and_changes_no_flow(site, taps,
     assert after == before
     assert newest < stopped
 
-    # Control: flows that are taken away and put back do show.
-    with frozen(site.daemon):
-        site.lab.switches["Amsterdam"].ofctl("del-flows", "mpls")
-        assert holdings(site)[0] != before
-    wait_for(lambda: holdings(site)[0] == before, "the flows to be put back")
-    assert holdings(site)[1] > stopped
-
 
 def test_a_restarted_switch_is_programmed_again(site, taps):
     use(site, USUAL)
+    (before, _), began = holdings(site), time.monotonic()
     for node in "Amsterdam", "London":
         with frozen(site.daemon):  # Control: without the daemon, it forwards nothing.
             site.lab.switches[node].restart()
+            assert holdings(site)[0][node] != before[node]
             assert probe(site, 20, dscp=EF).received == 0
         with Stream(site.lab, *ENDS, dscp=EF) as voice:
             voice.wait_until_whole()
         site.wait_until_programmed()
         assert taps.split(probe(site, dscp=EF)) == {NORTH: 1}
         assert probe(site).lost == []
+    assert holdings(site)[1] > began  # The control for the test above: new flows do show.
 
 
 @pytest.mark.parametrize("link", NORTH, ids=["at the ingress", "further on"])
