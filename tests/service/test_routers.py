@@ -5,6 +5,7 @@ import signal
 import socket
 from contextlib import ExitStack
 from dataclasses import replace
+from dataclasses import replace
 
 import pytest
 
@@ -121,6 +122,18 @@ def test_a_start_pushes_nothing_before_the_stored_splits(routed):
         assert Goals(view).present(view, None, site.now, is_unsteered=is_unsteered) is None
     assert (site.settled(), file.stat().st_mtime_ns) == (moved, written)
     assert site.fleet.snapshot.routers["A"].intent.network.links[0].far_address == "10.0.1.2"
+
+
+def test_splits_that_are_made_again_but_equal_are_no_new_goal(routed):
+    site = routed(REBALANCE)
+    site.settled()
+    view, live = site.custody.view, site.fleet._pilot.helm.live
+    goals, share = Goals(view), live.routing.share
+    first = goals.present(view, live, site.now, is_unsteered=False)
+    for other, is_same in (share.copy(), True), (share * 0.5, False):
+        again = replace(live, routing=replace(live.routing, share=other))
+        assert goals.is_latest(first, view, again) is is_same
+        assert (goals.present(view, again, site.now, is_unsteered=False) is first) is is_same
 
 
 def test_the_routers_follow_a_rollback(routed):

@@ -4,7 +4,6 @@ An object for each LSP would double the daemon's memory, and collecting them wou
 """
 
 import threading
-import time
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -13,7 +12,7 @@ from trunkline.routers.files import FilesDriver
 from trunkline.routers.intent import Intent
 from trunkline.routers.reconciling.snapshot import RouterState, RouterView, Snapshot
 from trunkline.routers.wanted import Goal
-from trunkline.service.routers.file_task import FileTask
+from trunkline.service.routers.file_task import FileTask, Written
 from trunkline.service.workers import Worker, WorkerFailed
 
 LARGE_SITE_LSPS = 10_000
@@ -27,7 +26,7 @@ class FileWriter:
         """By node, as last written."""
         self._directory = directory
         self._goal: Goal | None = None
-        self._worker: Worker[dict[str, int]] | None = None
+        self._worker: Worker[Written] | None = None
         self._wake, self._stop = threading.Event(), threading.Event()
         self._lock = threading.Lock()
 
@@ -53,17 +52,17 @@ class FileWriter:
                 self._wake.clear()
                 if self._stop.is_set() or (goal := self._goal) is None:
                     return
-                task, began_s = FileTask(goal, self._directory), time.monotonic()
+                task = FileTask(goal, self._directory)
                 worker = self._worker = Worker(task, _LONGEST_WRITING_S, lambda _: None)
             try:
-                self.lsp_counts = worker.future.result()
+                self.lsp_counts, processor_s = worker.future.result()
             except (InputError, WorkerFailed) as error:
                 self._publish(goal, RouterState.FAILING, str(error))
                 self._stop.wait(_RETRY_S)
                 self._wake.set()
             else:
                 self._publish(goal, RouterState.FILES)
-                self._stop.wait(min(_REST_PER_WORK * (time.monotonic() - began_s), _LONGEST_REST_S))
+                self._stop.wait(min(_REST_PER_WORK * processor_s, _LONGEST_REST_S))
 
     def _publish(self, goal: Goal, state: RouterState, detail: str = "") -> None:
         able, network = FilesDriver.abilities, goal.network

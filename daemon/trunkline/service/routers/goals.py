@@ -7,6 +7,7 @@ import numpy as np
 
 from trunkline.control.queues import SchedulerSettings
 from trunkline.model.network import Network
+from trunkline.model.routing import Routing
 from trunkline.routers.tunnels import Reserved
 from trunkline.routers.wanted import Goal
 from trunkline.service.bookings.ground import whole_network
@@ -63,7 +64,8 @@ class Goals:
         return seen is live or bool(
             seen
             and live
-            and seen.routing is live.routing
+            and seen.configuration is live.configuration
+            and _same_shares(seen.routing, live.routing)
             and seen.bindings == live.bindings
             and _same_queues(seen.scheduler, live.scheduler)
         )
@@ -104,12 +106,17 @@ def _asks_the_same(old: Goal, new: Goal) -> bool:
     return (
         old.network is new.network
         and old.configuration is new.configuration
-        and old.routing is new.routing
+        and _same_shares(old.routing, new.routing)
         and old.bindings == new.bindings
         and old.reserved == new.reserved
         and old.links_down == new.links_down
         and _same_queues(old.scheduler, new.scheduler)
     )
+
+
+def _same_shares(old: Routing | None, new: Routing | None) -> bool:
+    """Of one configuration. New rules give the controllers a new routing, however equal."""
+    return old is new or bool(old and new and np.array_equal(old.share, new.share))
 
 
 def _same_queues(old: SchedulerSettings | None, new: SchedulerSettings | None) -> bool:
