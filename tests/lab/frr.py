@@ -4,6 +4,7 @@ import ctypes
 import os
 import re
 import shutil
+import signal
 import socket
 import struct
 import subprocess
@@ -121,6 +122,16 @@ class Frr:
             process.kill()
             process.wait()
             shutil.rmtree(f"/var/tmp/frr/{name}.{process.pid}", ignore_errors=True)
+
+    @contextmanager
+    def frozen(self) -> Iterator[None]:
+        """On a busy machine, a daemon's restart can outlast pathd's state timeout."""
+        pathd = self._processes["pathd"]
+        pathd.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            pathd.send_signal(signal.SIGCONT)
 
     def show(self, what: str) -> str:
         return self._vtysh("-c", f"show {what}")

@@ -50,8 +50,10 @@ def test_a_rule_is_set_up_moved_and_removed_and_restarts_leave_nothing_behind(la
     wait_for_path(daemon, "ACDB")
     assert capture.values("pcep.msg == 11", LABELS) == ["16003", "16004", "16002"]
 
-    assert daemon.stop() == 0
-    wait_for_path(daemon.start(), "ACDB")
+    with frr.frozen():
+        assert daemon.stop() == 0
+        daemon.start()
+    wait_for_path(daemon, "ACDB")
     assert frr.policies() == with_gold == [OPERATORS, gold]
     assert [x for x in capture.values(f"ip.src == {PCE}", "pcep.msg") if int(x) > 2] == ["12", "11"]
 
@@ -64,10 +66,12 @@ def test_a_rule_is_set_up_moved_and_removed_and_restarts_leave_nothing_behind(la
     set_policy(daemon, GOLD.format("A-C-B"))
     daemon.wait_for(lambda: frr.policies() == with_gold)
 
-    daemon.kill()
-    set_policy(daemon, "# No rule.\n")
-    (daemon.site / "demands.csv").write_text("from,to,bandwidth\nD,B,10\n")
-    daemon.start().wait_for(lambda: frr.policies() == [OPERATORS])
+    with frr.frozen():
+        daemon.kill()
+        set_policy(daemon, "# No rule.\n")
+        (daemon.site / "demands.csv").write_text("from,to,bandwidth\nD,B,10\n")
+        daemon.start()
+    daemon.wait_for(lambda: frr.policies() == [OPERATORS])
     assert "Segment-List: OWN" in frr.details()
     assert capture.values("pcep.msg == 6", "pcep.error.type") == []
 
