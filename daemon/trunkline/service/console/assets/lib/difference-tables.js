@@ -35,7 +35,9 @@ export function growingTable(label, columns, items) {
 }
 
 function titled(title, columns, items) {
-  return items.length > 0 && h("div", { class: "stack" }, h("h3", {}, title), growingTable(title, columns, items));
+  return (
+    items.length > 0 && h("div", { class: "stack" }, h("h3", {}, title), growingTable(title, columns, items))
+  );
 }
 
 export function figureTable(summary, sides) {
@@ -54,7 +56,9 @@ export function figureTable(summary, sides) {
 }
 
 export function linkTable(links, sides) {
-  const name = ({ id, up }) => (up.old == null ? id : h("a", { href: href("map", { link: id }) }, id));
+  const title = (id) => id.replace("->", " → ");
+  const name = ({ id, up }) =>
+    up.old == null ? title(id) : h("a", { href: href("map", { link: id }) }, title(id));
   const use = (link, side) => (link.up[side] === false ? badge("out of use") : percent(link.utilization[side]));
   const columns = [
     { title: "Link", cell: name },
@@ -67,7 +71,10 @@ export function linkTable(links, sides) {
 export function rangeTable(ranges, sides) {
   const span = ({ min_mbps: least, max_mbps: most }, side) =>
     least[side] == null ? UNKNOWN : `${bandwidth(least[side])} to ${bandwidth(most[side])}`;
-  const columns = [{ title: "Class", cell: (range) => `${range.class} on ${range.link}` }, ...both(sides, span)];
+  const columns = [
+    { title: "Class", cell: (range) => `${range.class} on ${range.link}` },
+    ...both(sides, span),
+  ];
   const title = `Class ranges that change (${number(ranges.length)})`;
   return ranges.length > 0 && h("details", {}, h("summary", {}, title), growingTable(title, columns, ranges));
 }
@@ -78,11 +85,16 @@ export function outcomeBadge(outcome) {
 
 export function ruleTable(rules, sides) {
   const urgency = ({ outcome }) => (outcome.new === "failed" ? 0 : outcome.new === outcome.old ? 2 : 1);
-  const name = (rule) => (rule.outcome.old ? h("a", { href: href("policies", { rule: rule.name }) }, rule.name) : rule.name);
+  const name = (rule) =>
+    rule.outcome.old ? h("a", { href: href("policies", { rule: rule.name }) }, rule.name) : rule.name;
   const columns = [
     { title: "Rule", cell: name },
     ...both(sides, (rule, side) => outcomeBadge(rule.outcome[side]), false),
     { title: "Detail", cell: (rule) => rule.detail.new },
   ];
-  return titled("Rules that change", columns, rules.toSorted((one, other) => urgency(one) - urgency(other)));
+  return titled(
+    "Rules that change",
+    columns,
+    rules.toSorted((one, other) => urgency(one) - urgency(other)),
+  );
 }

@@ -62,7 +62,10 @@ export function showDifference(difference, options = {}) {
 
   const first = firstShown(periods, options.configuration);
   show(first);
-  const news = [["New configurations", new_periods], ["Configurations that go", gone_periods]];
+  const news = [
+    ["New configurations", new_periods],
+    ["Configurations that go", gone_periods],
+  ];
   return h(
     "div",
     { class: "difference" },
@@ -73,7 +76,8 @@ export function showDifference(difference, options = {}) {
 }
 
 function firstShown(periods, wanted) {
-  const named = (name, some) => some.find((one) => one.name.new === name) ?? some.find((one) => one.name.old === name);
+  const named = (name, some) =>
+    some.find((one) => one.name.new === name) ?? some.find((one) => one.name.old === name);
   const changing = periods.filter((period) => !changesNothing(period));
   const candidates = changing.length ? changing : periods;
   return named(wanted, periods) ?? named(daemon.status?.configuration, candidates) ?? candidates[0];

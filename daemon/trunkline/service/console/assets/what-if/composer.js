@@ -6,7 +6,10 @@ import { session } from "../lib/session.js";
 import { finder } from "./finder.js";
 import { asPercent, SCALES } from "./scenario.js";
 
-const VERBS = [["fail", "Fail"], ["drain", "Drain"]];
+const VERBS = [
+  ["fail", "Fail"],
+  ["drain", "Drain"],
+];
 const MEANINGS = {
   fail: "A failure is sudden. Traffic falls back on backups, or is lost, until a new plan is in force.",
   drain: "A drain is planned. A new plan moves the traffic away first, so no backup is needed.",
@@ -14,12 +17,14 @@ const MEANINGS = {
 
 /** `edit(changes)` changes the scenario, which then comes back through `show`. */
 export function composer(network, { edit, run }) {
-  let scenario, verb = "fail";
+  let scenario,
+    verb = "fail";
   const chosen = h("ul", { class: "what-if-elements", "aria-label": "In the scenario" });
   const meaning = h("p", { class: "muted" }, MEANINGS[verb]);
   const find = finder(network, add);
   const bounds = { min: asPercent(SCALES.least), max: asPercent(SCALES.most), step: "any", required: true };
-  const onchange = () => demand.checkValidity() && edit({ scale: Number((demand.value / 100).toPrecision(10)) });
+  const onchange = () =>
+    demand.checkValidity() && edit({ scale: Number((demand.value / 100).toPrecision(10)) });
   const demand = h("input", { type: "number", ...bounds, onchange });
   const start = h("button", { class: "primary", disabled: !session.mayChange }, "Run");
   const clear = h("button", { type: "button", onclick: () => edit({ elements: [], scale: 1 }) }, "Clear");
@@ -52,7 +57,13 @@ export function composer(network, { edit, run }) {
     return h(
       "li",
       {},
-      select(`What happens to ${title}`, `verb ${at}`, VERBS.map(([one, text]) => [text, { verb: one }]), element, change),
+      select(
+        `What happens to ${title}`,
+        `verb ${at}`,
+        VERBS.map(([one, text]) => [text, { verb: one }]),
+        element,
+        change,
+      ),
       h("strong", {}, title),
       h("button", { type: "button", class: "quiet", "aria-label": `Remove ${title}`, onclick: remove }, "✕"),
       h("div", {}, extent(element, at, change)),
@@ -61,11 +72,15 @@ export function composer(network, { edit, run }) {
 
   function extent(element, at, change) {
     if (!network.has(element)) return badge("Not in the network", "bad");
-    if (element.kind === "node") return h("span", { class: "muted" }, "All its links, and so its own traffic too");
+    if (element.kind === "node")
+      return h("span", { class: "muted" }, "All its links, and so its own traffic too");
     const ids = network.linkIds({ ...element, kind: "link" }).sort();
     if (ids.length === 1) return h("span", { class: "muted" }, "A one-way link");
     const ways = ids.map((name) => ({ kind: "direction", name }));
-    const options = [["Both directions", { kind: "link" }], ...ways.map((way) => [`Only ${network.title(way)}`, way])];
+    const options = [
+      ["Both directions", { kind: "link" }],
+      ...ways.map((way) => [`Only ${network.title(way)}`, way]),
+    ];
     return select(`Directions of ${network.title(element)}`, `way ${at}`, options, element, change);
   }
 
@@ -80,7 +95,9 @@ export function composer(network, { edit, run }) {
     if (session.mayChange) run();
   }
 
-  const rights = session.mayChange ? "Nothing is applied: the network stays as it is." : "Running a scenario needs an admin token.";
+  const rights = session.mayChange
+    ? "Nothing is applied: the network stays as it is."
+    : "Running a scenario needs an admin token.";
   const element = card(
     "Scenario",
     h("div", { class: "what-if-choice", role: "radiogroup", "aria-label": "What to add" }, VERBS.map(choice)),

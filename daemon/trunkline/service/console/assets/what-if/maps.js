@@ -4,7 +4,10 @@ import { fill, h } from "../lib/dom.js";
 import { drawing } from "../map/drawing.js";
 import { legend } from "../map/legend.js";
 
-const STAGES = [["backup", "On backups alone"], ["new", "After re-planning"]];
+const STAGES = [
+  ["backup", "On backups alone"],
+  ["new", "After re-planning"],
+];
 
 export function maps(network, onPick, signal) {
   const pane = (label, other) =>
@@ -19,7 +22,11 @@ export function maps(network, onPick, signal) {
   /** Takes the answer of `GET map/loads`. */
   function showPresent({ plan, planned, down }) {
     later.hidden = true;
-    fill(first, h("strong", {}, `Plan ${plan}, as planned`), h("span", { class: "muted" }, "Pick a link or node to add it."));
+    fill(
+      first,
+      h("strong", {}, `Plan ${plan}, as planned`),
+      h("span", { class: "muted" }, "Pick a link or node to add it."),
+    );
     before.show({ utilization: (id, at) => planned[at], down });
   }
 
@@ -32,23 +39,39 @@ export function maps(network, onPick, signal) {
     }
     function choice([value, text]) {
       const onchange = () => paint(after, (stage = value));
-      return h("label", {}, h("input", { type: "radio", name: "stage", checked: value === stage, onchange }), text);
+      return h(
+        "label",
+        {},
+        h("input", { type: "radio", name: "stage", checked: value === stage, onchange }),
+        text,
+      );
     }
     if (!backup) stage = "new";
     later.hidden = false;
     fill(first, h("strong", {}, `Before: plan ${plan}`));
-    const stages = h("div", { class: "what-if-choice", role: "radiogroup", "aria-label": "Moment" }, STAGES.map(choice));
+    const stages = h(
+      "div",
+      { class: "what-if-choice", role: "radiogroup", "aria-label": "Moment" },
+      STAGES.map(choice),
+    );
     fill(second, backup ? stages : h("strong", {}, "After re-planning"));
     paint(before, "old");
     paint(after, stage);
   }
 
-  /** Marking fades the rest, so it ends once there are two maps to compare. */
-  function mark(elements) {
+  /** Highlighting fades the rest, which would spoil a comparison of two maps. */
+  function mark(elements, isHighlighted) {
     const nodes = elements.filter((one) => one.kind === "node").map((one) => one.name);
-    before.highlight({ links: elements.flatMap(network.linkIds), nodes });
+    const marked = { links: elements.flatMap(network.linkIds), nodes };
+    before.highlight(isHighlighted ? marked : {});
+    if (elements.length) [before, after].forEach((map) => map.reveal(marked));
   }
 
-  const element = h("section", { class: "what-if-maps", "aria-label": "Maps" }, figures, legend(network.map.scale));
+  const element = h(
+    "section",
+    { class: "what-if-maps", "aria-label": "Maps" },
+    figures,
+    legend(network.map.scale),
+  );
   return { element, showPresent, showOutcome, mark };
 }

@@ -2,12 +2,12 @@
 
 import { fill, h } from "../lib/dom.js";
 import { failure, field, loading, notice } from "../lib/parts.js";
+import { postPatiently } from "../lib/patience.js";
 import { session } from "../lib/session.js";
 import { daemon, onStatus } from "../lib/status.js";
 import { maps } from "./maps.js";
 import { headline, particulars } from "./outcome.js";
-import { addressOf, condition } from "./scenario.js";
-import { trial } from "./trial.js";
+import { addressOf, condition, supposition } from "./scenario.js";
 
 /** It outlasts the view, so that following one of its links and going back costs no run. */
 let last = null;
@@ -19,7 +19,13 @@ export function result(network, { pick, start }, signal) {
   const chooser = h("div");
   const title = h("h2");
   const words = h("div", { class: "stack", "aria-live": "polite" });
-  const summary = h("section", { class: "card", "aria-label": "Result" }, h("div", { class: "what-if-title" }, title, chooser), remark, words);
+  const summary = h(
+    "section",
+    { class: "card", "aria-label": "Result" },
+    h("div", { class: "what-if-title" }, title, chooser),
+    remark,
+    words,
+  );
   const panes = maps(network, pick, signal);
   const more = h("div", { class: "what-if-more" });
   let scenario, present, running, shown;
@@ -49,14 +55,15 @@ export function result(network, { pick, start }, signal) {
     summary.hidden = more.hidden = !wanted;
     if (wanted && wanted !== shown) showLast();
     if (!wanted && present) panes.showPresent(present);
-    panes.mark(wanted ? [] : scenario.elements);
+    panes.mark(scenario.elements, !wanted);
     shown = wanted;
     showAge();
   }
 
   function showAge() {
     const [was, now] = [shown?.answer.plan, daemon.status.plan?.number];
-    const text = shown && was !== now ? `This starts from plan ${was}, and plan ${now} is in force by now. Run it again to start from that.` : "";
+    const advice = `This starts from plan ${was}, but plan ${now} is in force by now. Run it again to be current.`;
+    const text = shown && was !== now ? advice : "";
     if (text !== remark.textContent) fill(remark, text ? notice("info", text) : null);
   }
 
@@ -74,11 +81,13 @@ export function result(network, { pick, start }, signal) {
     const stop = h("button", { type: "button", onclick: cancel }, "Cancel");
     const state = h("div");
     const onWait = (isWaiting) =>
-      running === mine && fill(state, loading(isWaiting ? "Waiting for another what-if to end" : "Planning for this scenario"));
+      running === mine &&
+      fill(state, loading(isWaiting ? "Waiting for another what-if to end" : "Planning for this scenario"));
     onWait(false);
     fill(progress, notice("info", state, stop));
     try {
-      const answer = await trial(asked, network, onWait, AbortSignal.any([signal, mine.signal]));
+      const either = AbortSignal.any([signal, mine.signal]);
+      const answer = await postPatiently("what-if", supposition(asked, network), onWait, either);
       last = { scenario: asked, network, answer, configuration };
       cancel();
       update();
@@ -86,7 +95,10 @@ export function result(network, { pick, start }, signal) {
       if (error.name === "AbortError") return;
       if (error.status === undefined) reportError(error);
       running = null;
-      fill(progress, failure(error, () => run(configuration)));
+      fill(
+        progress,
+        failure(error, () => run(configuration)),
+      );
     }
   }
 

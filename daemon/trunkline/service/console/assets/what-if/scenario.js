@@ -42,12 +42,16 @@ export function networkOf(map) {
     const link = kind !== "node" && links.get(name);
     if (!link) return name;
     const [text, tail] = [linkTitle(link), `${link.from} → `];
-    return kind === "link" && link.reverse && text.startsWith(tail) ? `${link.from} – ${text.slice(tail.length)}` : text;
+    return kind === "link" && link.reverse && text.startsWith(tail)
+      ? `${link.from} – ${text.slice(tail.length)}`
+      : text;
   }
 
   const has = ({ kind, name }) => (kind === "node" ? nodes : links).has(name);
   const overlap = (one, other) =>
-    one.kind === "node" ? other.kind === "node" && one.name === other.name : linkIds(one).some((id) => linkIds(other).includes(id));
+    one.kind === "node"
+      ? other.kind === "node" && one.name === other.name
+      : linkIds(one).some((id) => linkIds(other).includes(id));
 
   /** The fewest elements that fail just these links. */
   function failing(ids) {
@@ -64,9 +68,19 @@ export function networkOf(map) {
 export function supposition({ elements, scale }, network) {
   const having = (verb) => elements.filter((one) => one.verb === verb);
   const links = (verb) => having(verb).flatMap(network.linkIds);
-  const nodes = (verb) => having(verb).filter((one) => one.kind === "node").map((one) => one.name);
+  const nodes = (verb) =>
+    having(verb)
+      .filter((one) => one.kind === "node")
+      .map((one) => one.name);
   const [failed_links, drained_links] = [links("fail"), links("drain")];
-  return { failed_links, drained_links, failed_nodes: nodes("fail"), drained_nodes: nodes("drain"), scale, details: true };
+  return {
+    failed_links,
+    drained_links,
+    failed_nodes: nodes("fail"),
+    drained_nodes: nodes("drain"),
+    scale,
+    details: true,
+  };
 }
 
 /** Some names, and how many more there are. */

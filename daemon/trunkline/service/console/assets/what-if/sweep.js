@@ -2,23 +2,30 @@
 
 import { get } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
-import { bandwidth, count, number, percent, sentence } from "../lib/format.js";
+import { count, number, sentence } from "../lib/format.js";
 import { card, empty, failure, field, loading, notice } from "../lib/parts.js";
 import { pagedTable } from "../lib/region.js";
 import { daemon } from "../lib/status.js";
-import { addressOf, some } from "./scenario.js";
+import { columnsOf } from "./sweep-columns.js";
 
-const KINDS = [["link", "Each link"], ["node", "Each node"], ["srlg", "Each shared-risk group"]];
+const KINDS = [
+  ["link", "Each link"],
+  ["node", "Each node"],
+  ["srlg", "Each shared-risk group"],
+];
 /** Up to this many links, a sweep is quick enough to start unasked. */
 const QUICK_LINKS = 200;
-
-const isUnderWay = (page) => ["queued", "running"].includes(page?.state);
+const ABOUT = "Ranked by the traffic that is lost after re-planning, and then by the peak utilization.";
+const UNMADE = "No sweep has been made yet. On a large network it takes minutes, and goes on if you leave.";
 
 /** `open(scenario, configuration)` is called when the user picks a row. */
 export function sweep(network, configurations, open, signal) {
   const standing = h("div", { class: "what-if-standing" });
   const started = new Set();
-  let kind = "link", configuration = daemon.status.configuration, latest, said;
+  let kind = "link",
+    configuration = daemon.status.configuration,
+    latest,
+    said;
 
   async function load(paging, signal) {
     const key = JSON.stringify([kind, configuration]);
@@ -50,20 +57,45 @@ export function sweep(network, configurations, open, signal) {
     const stale = plan !== now && ` Plan ${now} is in force by now.`;
     const bar = h("progress", { max: scenarios || 1, value: total, "aria-label": "Failures examined" });
     const states = {
-      none: () => notice("", h("span", {}, "No sweep has been made yet. On a large network it takes minutes, and goes on if you leave."), button),
+      none: () => notice("", h("span", {}, UNMADE), button),
       queued: () => loading(`The sweep of plan ${plan} is about to start`),
-      running: () => h("div", { class: "row" }, bar, `Plan ${plan}: ${number(total)} of ${number(scenarios)} examined, the most loaded first.`, stale),
-      done: () => (stale ? notice("info", h("span", {}, `This is for plan ${plan}.`, stale), button) : h("p", { class: "muted" }, `${count(total, "failure")} of plan ${plan}.`)),
-      failed: () => notice("bad", h("span", {}, sentence(`the sweep of plan ${plan} ended early: ${error}`)), button),
+      running: () =>
+        h(
+          "div",
+          { class: "row" },
+          bar,
+          `Plan ${plan}: ${number(total)} of ${number(scenarios)} examined, the most loaded first.`,
+          stale,
+        ),
+      done: () =>
+        stale
+          ? notice("info", h("span", {}, `This is for plan ${plan}.`, stale), button)
+          : h("p", { class: "muted" }, `${count(total, "failure")} of plan ${plan}.`),
+      failed: () =>
+        notice("bad", h("span", {}, sentence(`the sweep of plan ${plan} ended early: ${error}`)), button),
     };
     fill(standing, states[state]());
   }
 
-  const none = () => (latest.state === "done" ? empty("Nothing of this kind can fail", kind === "srlg" && "No link that is in use belongs to a shared-risk group.") : null);
-  // While it runs, each beat asks again. The beat at which it is seen to be done changes the value once more.
-  const changesWith = (status) => [status.plan?.number, (!latest || isUnderWay(latest) || latest.state === "none") && status.time];
+  const none = () =>
+    latest.state === "done"
+      ? empty(
+          "Nothing of this kind can fail",
+          kind === "srlg" && "No link that is in use belongs to a shared-risk group.",
+        )
+      : null;
+  const changesWith = (status) => [status.plan?.number, latest?.state !== "done" && status.time];
   const columns = columnsOf(network, (scenario) => open(scenario, latest.configuration));
-  const rows = pagedTable({ what: "the sweep", label: "Failures, the worst first", size: 10, load, columns, none, changesWith, signal });
+  const rows = pagedTable({
+    what: "the sweep",
+    label: "Failures, the worst first",
+    size: 10,
+    load,
+    columns,
+    none,
+    changesWith,
+    signal,
+  });
 
   function select(label, options, chosen, choose) {
     function onchange(event) {
@@ -72,7 +104,14 @@ export function sweep(network, configurations, open, signal) {
       fill(standing);
       rows.reload();
     }
-    return field(label, h("select", { onchange }, options.map(([value, text]) => h("option", { selected: value === chosen }, text))));
+    return field(
+      label,
+      h(
+        "select",
+        { onchange },
+        options.map(([value, text]) => h("option", { selected: value === chosen }, text)),
+      ),
+    );
   }
 
   const names = configurations.map((name) => [name, name]);
@@ -80,35 +119,7 @@ export function sweep(network, configurations, open, signal) {
     select("What fails", KINDS, kind, (one) => (kind = one)),
     names.length > 1 && select("Configuration to sweep", names, configuration, (one) => (configuration = one)),
   ];
-  const about = "One failure at a time, ranked by the traffic that is lost after re-planning, and then by the highest utilization.";
-  return card("Worst single failures", h("div", { class: "what-if-title" }, h("p", { class: "muted" }, about), h("div", { class: "row" }, choices)), standing, rows.element);
-}
-
-function columnsOf(network, open) {
-  function name(item) {
-    const subject = item.name.slice(`${item.kind} `.length);
-    const elements = item.kind === "node" ? [{ verb: "fail", kind: "node", name: subject }] : network.failing(item.failed_links);
-    const scenario = { elements, scale: 1 };
-    function onclick(event) {
-      if (event.ctrlKey || event.metaKey || event.shiftKey) return;
-      event.preventDefault();
-      open(scenario);
-    }
-    const isolated = item.isolated_nodes.length > 0 && `Cuts off ${some(item.isolated_nodes, "node")}`;
-    return [
-      h("a", { href: addressOf(scenario), onclick }, item.kind === "link" ? network.title(elements[0]) : subject),
-      isolated && h("div", { class: "muted" }, isolated),
-    ];
-  }
-  const lost = (mbps) => (mbps ? h("strong", { class: "what-if-loss" }, bandwidth(mbps)) : h("span", { class: "muted" }, "none"));
-  const figure = (title, cell) => ({ title, cell, numeric: true });
-  return [
-    { title: "Rank", cell: (item) => number(item.rank) },
-    { title: "Failure", cell: name },
-    figure("Lost after re-planning", (item) => lost(item.reoptimized.lost_mbps)),
-    figure("Peak after re-planning", (item) => percent(item.reoptimized.max_utilization)),
-    figure("Lost on backups", (item) => lost(item.backup.lost_mbps)),
-    figure("Peak on backups", (item) => percent(item.backup.max_utilization)),
-    figure("Traffic hit", (item) => bandwidth(item.affected_mbps)),
-  ];
+  const top = [h("p", { class: "muted" }, ABOUT), h("div", { class: "row" }, choices)];
+  rows.element.classList.add("what-if-sweep");
+  return card("Worst single failures", h("div", { class: "what-if-title" }, top), standing, rows.element);
 }

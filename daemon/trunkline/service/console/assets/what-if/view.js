@@ -30,12 +30,19 @@ export function view(signal) {
     return bench.element;
   }
 
-  return h("div", { class: "page" }, region({ what: "the network", load, show, signal, changesWith: everyPlan }).element);
+  return h(
+    "div",
+    { class: "page" },
+    region({ what: "the network", load, show, signal, changesWith: everyPlan }).element,
+  );
 }
 
 function workbench(map, configurations, signal) {
   const network = networkOf(map);
-  const form = composer(network, { edit: (changes) => go({ ...scenarioHere(), ...changes }, "replace"), run: () => outcome.run() });
+  const form = composer(network, {
+    edit: (changes) => go({ ...scenarioHere(), ...changes }, "replace"),
+    run: () => outcome.run(),
+  });
   const outcome = result(network, form, signal);
 
   /** An address only fills the form, so that reloading or sharing it starts no work. */
@@ -58,6 +65,12 @@ function workbench(map, configurations, signal) {
 
   onPlace(follow, signal);
   const top = h("div", { class: "what-if-bench" }, form.element, outcome.element);
-  const element = h("div", { class: "what-if" }, top, outcome.more, sweep(network, configurations, open, signal));
+  const element = h(
+    "div",
+    { class: "what-if" },
+    top,
+    outcome.more,
+    sweep(network, configurations, open, signal),
+  );
   return { element, revision: map.revision, showPresent: outcome.showPresent };
 }
