@@ -5,7 +5,6 @@ import signal
 import socket
 from contextlib import ExitStack
 from dataclasses import replace
-from dataclasses import replace
 
 import pytest
 
