@@ -165,3 +165,7 @@ def test_nothing_is_overbooked_and_all_is_released_in_the_end(ring, strategy, se
     net.site.restart()
     assert not net.view.bookings.by_name and not net.view.on_demand.lit
     assert set(net.phases) <= {"released", "refused"}
+
+
+def test_a_refusal_names_all_the_lightpaths_that_it_waits_for(net):
+    assert net.ask("big", 250).refusal.reason.endswith("has confirmed lightpaths 1, 2")

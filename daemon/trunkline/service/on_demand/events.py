@@ -7,6 +7,7 @@ from trunkline.control.setup.pairs import Decision, Event, Route, Terms
 from trunkline.model.booking import Booking, Refusal
 from trunkline.model.setup_costs import Strategy
 from trunkline.model.units import format_bandwidth
+from trunkline.model.wording import first_few
 from trunkline.policy.consumers.lsp_setup import LspSetup
 from trunkline.service.bookings import news
 from trunkline.service.on_demand import optics
@@ -113,8 +114,9 @@ class Events:
             return refusal
         if why := optics.ask_for(self.draft, flow, mbps, advice.grounds, is_awaited=True):
             return replace(refusal, reason=f"{refusal.reason}; no lightpath is requested, as {why}")
-        ids = ", ".join(str(one.id) for one in self.draft.lightpaths_of(flow, Phase.REQUESTED))
-        hope = f"ask again when the optical layer has confirmed lightpath {ids}"
+        ids = [str(one.id) for one in self.draft.lightpaths_of(flow, Phase.REQUESTED)]
+        awaited = f"lightpath{'s' * (len(ids) > 1)} {first_few(ids, 5)}"
+        hope = f"ask again when the optical layer has confirmed {awaited}"
         return replace(refusal, reason=f"{refusal.reason}; {hope}")
 
     def _finish(self, flow: Flow, history: History, advice: Advice, obstacle: str | None) -> None:
