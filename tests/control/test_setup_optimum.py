@@ -142,7 +142,7 @@ def test_no_strategy_costs_less_under_the_model(rates, mbps):
     solved = lsp_values(Terms(Strategy.OPTIMAL, SetupCosts(), rates, mbps), HOPS, 12)[0, 0, 0]
     assert costs[Strategy.OPTIMAL] == pytest.approx(solved, rel=1e-6)
     assert min(costs.values()) >= solved * (1 - 1e-9)
-    assert costs[Strategy.EXACT_FIT] > solved * 1.01
+    assert costs[Strategy.EXACT_FIT] > solved + FEE  # It resizes where that does not pay.
 
 
 def test_solutions_for_paths_of_many_lengths_are_all_kept():
