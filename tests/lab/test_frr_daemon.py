@@ -46,6 +46,7 @@ def test_a_rule_is_set_up_moved_and_removed_and_restarts_leave_nothing_behind(la
     frr.start(OPERATORS_POLICY)
     wait_for_path(daemon, "ACB")
     _, gold = with_gold = frr.policies()
+    assert daemon.get("lsps")["items"][0]["reason"].endswith(f"steers to colour {gold[1]}")
     set_policy(daemon, GOLD.format("A-C-D-B"))
     wait_for_path(daemon, "ACDB")
     assert capture.values("pcep.msg == 11", LABELS) == ["16003", "16004", "16002"]

@@ -26,8 +26,8 @@ def lab(tmp_path):
         assert capture.complaints() == []
 
 
-def pce_for(path_type="sr", **more):
-    return running({"A": {"address": ROUTER, "path_type": path_type}}, f"{PCE}:4189", **more)
+def pce_for(peer=(), **more):
+    return running({"A": {"address": ROUTER, **dict(peer)}}, f"{PCE}:4189", **more)
 
 
 def settle(pce, wanted):
@@ -66,15 +66,17 @@ def test_create_update_restart_both_and_remove(lab):
     assert capture.values("pcep.msg == 6", "pcep.error.type") == []
 
 
-def test_a_list_is_renewed_when_the_igp_changes(lab):
+def test_a_list_relies_on_a_failure_only_if_it_is_too_deep_otherwise(lab):
     frr, _ = lab
-    cut, mended = intent(split(lsp("ACB")), down=("A->B",)), intent(split(lsp("ACB")))
-    with pce_for() as pce:
+    long, down = split(lsp("ACDB")), ("A->B", "C->B")
+    with pce_for(peer={"sid_depth": 2}) as pce:
         frr.start()
-        assert settle(pce, cut) == [[16002]]
-        report = pce.drivers["A"].read(mended, {})
-        assert (report.outdated_splits, report.outdated_lsps) == ({EF}, {"EF-ACB"})
-        assert settle(pce, mended) == [[16003, 16002]]
+        assert settle(pce, intent(split(lsp("ACB")), down=down[:1])) == [[16003, 16002]]
+        assert settle(pce, intent(long, down=down)) == [[16002]]
+        half_mended = intent(long, down=down[:1])
+        report = pce.drivers["A"].read(half_mended, {})
+        assert (report.outdated_splits, report.outdated_lsps) == ({EF}, {"EF-ACDB"})
+        assert settle(pce, half_mended) == [[16004, 16002]]
         moved = intent(split(lsp("ACB")), text=NETWORK.replace("192.0.2.2", "192.0.2.22"))
         settle(pce, moved)
         assert frr.policies() == [("192.0.2.22", *OURS[1:])]
@@ -123,7 +125,7 @@ def test_dynamic_candidate_paths_get_answers_and_are_then_left_alone(lab):
 
 def test_tshark_reads_the_rsvp_te_messages(lab):
     _, capture = lab
-    with pce_for("rsvp") as pce:
+    with pce_for({"path_type": "rsvp"}) as pce:
         RsvpRouter(connect(pce, ROUTER))
         wait_until_up(pce)
         for wanted in intent(split(lsp("AB"))), intent(split(lsp("ACDB", 80))), intent():

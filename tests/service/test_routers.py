@@ -188,6 +188,23 @@ def test_what_a_router_cannot_split_limits_the_plan_and_is_part_of_its_basis(rou
     assert len(made.lsps) + len(made.alternates) == 2
 
 
+def test_drivers_learn_that_a_link_in_its_hold_down_works_again(routed):
+    site, link = routed(), frozenset({"A->B"})
+    for up in False, True:
+        site.controller.set_links("ann", link, up=up)
+        site.settled()
+        intent = site.fleet.snapshot.routers["A"].intent
+        assert (intent.links_down, intent.links_held) == (link, link if up else set())
+
+
+def test_an_installed_lsp_keeps_its_drivers_remark(routed):
+    site = routed(f"{ONE_PATH}Rule pin: If OA=BE then SetupLSP A-C-B 10Mbps", pcep())
+    site.attach()
+    site.step_until(lambda: site.overview.in_step)
+    standings = [standing for _, standing in site.fleet.snapshot.lsps("A").values()]
+    assert standings == [("installed", "A: the router's own steering decides what it carries")] * 2
+
+
 def test_an_absent_router_raises_one_alarm_and_a_reload_spares_its_session(routed):
     site = routed("", pcep())
     site.step_until(lambda: Trouble.ROUTER in site.journal.alarms)

@@ -103,4 +103,6 @@ class Intent:
     queues: Mapping[str, tuple[Queue, ...]] = field(default_factory=dict)
     """By the id of each link that leaves here."""
     links_down: frozenset[str] = frozenset()
-    """Those that the IGP is taken to have lost. Drained links are not among them."""
+    """Those that no traffic may stay on. Drained links are not among them."""
+    links_held: frozenset[str] = frozenset()
+    """Those of them that work again and wait out a hold-down. The IGP has them back."""

@@ -122,3 +122,37 @@ class Segmenter:
                         distances[following] = distance + cost
                         heapq.heappush(queue, (distance + cost, following))
         return distances
+
+
+class Pinned(NamedTuple):
+    labels: tuple[int, ...]
+    is_temporary: bool
+    """They pin the path only until a link that is down comes back."""
+
+
+class Pinner:
+    """The IGP takes a repaired link back before anybody tells us.
+
+    Labels that pin a path in the whole network also do so without some links, and so come first,
+    even where fewer would do for now.
+    """
+
+    def __init__(self, network: Network, links_down: frozenset[str]) -> None:
+        self._whole = _shared_segmenter(network, frozenset())
+        self._damaged = _shared_segmenter(network, links_down) if links_down else None
+
+    def pin(self, link_ids: Sequence[str], max_depth: int) -> Pinned:
+        """Raises Unpinnable."""
+        try:
+            segments, is_temporary = self._whole.segments(link_ids, max_depth), False
+        except Unpinnable:
+            if self._damaged is None:
+                raise
+            segments, is_temporary = self._damaged.segments(link_ids, max_depth), True
+        return Pinned(tuple(segment.label for segment in segments), is_temporary)
+
+
+@lru_cache(maxsize=4)
+def _shared_segmenter(network: Network, links_down: frozenset[str]) -> Segmenter:
+    """Otherwise each router would find the shortest paths from every node again."""
+    return Segmenter(network, links_down)

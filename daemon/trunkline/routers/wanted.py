@@ -31,6 +31,8 @@ class Goal:
     links_down: frozenset[str] = frozenset()
     trunk_mbps: Floats | None = None
     """Measured, or NaN. It only decides the order in which traffic moves."""
+    links_held: frozenset[str] = frozenset()
+    """Those of `links_down` that work again."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,7 @@ class Wanted:
 
     network: Network
     links_down: frozenset[str]
+    links_held: frozenset[str]
     splits: Mapping[str, Mapping[Tunnel, Split]]
     queues: Mapping[str, Queues]
     """Both have every node."""
@@ -95,7 +98,7 @@ class Translator:
         for one, split in self._reserved.items():
             for link in split.shares[0].lsp.links if split else ():
                 load[network.link_index[link]] += one.mbps
-        wanted = Wanted(network, down, splits, queues, load, table.number, rates)
+        wanted = Wanted(network, down, goal.links_held, splits, queues, load, table.number, rates)
         self._last = goal, wanted, share
         return wanted
 
@@ -123,8 +126,9 @@ def intents(goal: Goal, hop_by_hop: bool = False) -> dict[str, Intent]:
             for name, lsp in made.items():
                 for node in lsp.holders:
                     lsps[node][name] = lsp
+    failures = goal.links_down, goal.links_held
     return {
-        node: Intent(goal.network, node, lsps[node], own, wanted.queues[node], goal.links_down)
+        node: Intent(goal.network, node, lsps[node], own, wanted.queues[node], *failures)
         for node, own in splits.items()
     }
 

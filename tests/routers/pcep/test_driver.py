@@ -12,7 +12,7 @@ from tests.routers.pcep.scripted import RsvpRouter, connect, report, running, wa
 from tests.routers.pcep.square import EF, NETWORK, intent, lsp, reconcile, split
 from trunkline.errors import InputError
 from trunkline.routers.driver import Change, DeviceError, State
-from trunkline.routers.intent import PrefixRoute, Tunnel
+from trunkline.routers.intent import PrefixRoute, Share, Split, Tunnel
 from trunkline.routers.marking import tunnel_name
 from trunkline.routers.pcep.codec.messages import Kind
 from trunkline.routers.pcep.driver import PcepDriver
@@ -60,6 +60,13 @@ def test_bandwidths_follow_the_fractions_and_a_path_keeps_its_lsp(pce):
     assert [one.bytes_per_s for one in driver.connection.lsps()] == [2_500_000] * 2
     reconcile(driver, intent(split(lsp("ACB", 20))))
     assert router.commands()[2:] == [("update", 101), ("update", 102), ("remove", 101)]
+
+
+def test_two_backups_are_balanced_although_nothing_is_planned_on_them(pce):
+    _, driver = attach(pce)
+    backups = Split(EF, (Share(lsp("AB", 0), 0.75), Share(lsp("ACB", 0), 0.25)))
+    assert reconcile(driver, intent(backups)) == {}
+    assert [one.bytes_per_s for one in driver.connection.lsps()] == [93_750, 31_250]
 
 
 def test_the_old_lsp_stays_until_the_one_that_replaces_it_is_up(pce):
@@ -177,6 +184,11 @@ def test_new_settings_end_only_the_sessions_that_they_concern(pce):
     ("peer", "wanted", "words"),
     [
         ({}, intent(split(lsp("AB"), lsp("ACB"))), "2 paths, and max_paths is 1"),
+        (
+            {"sid_depth": 1},
+            replace(intent(split(lsp("ACB")), down=("A->B",)), links_held=frozenset({"A->B"})),
+            "needs 2 SIDs",
+        ),
         ({"sid_depth": 2}, intent(split(lsp("ACDB"))), "needs 3 SIDs"),
         (
             {},

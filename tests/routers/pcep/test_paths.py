@@ -7,6 +7,7 @@ import networkx
 import pytest
 
 from tests.admission.books import book_of, request
+from tests.routers.forwarding import Forwarding
 from tests.routers.pcep.square import network
 from trunkline.model.booking import Booking
 from trunkline.routers.pcep.codec.tlvs import SetupType
@@ -49,6 +50,12 @@ def test_bookings_take_room_and_answers_take_none():
     assert not book.bookings
     book.commit(Booking(request("nightly", "AB", "01:00-02:00 10M"), ("A->B",)))
     assert answer(book, bandwidth_mbps=100) == "ACB"
+
+
+def test_a_segment_list_outlasts_the_repair_of_a_link():
+    found = find_path(book_of(network(), "Avoid Link A-B", down=frozenset({"A->B"})), A_TO_B)
+    labels = [hop.label for hop in found.hops]
+    assert Forwarding(network()).ways("A", labels) == {("A->C", "C->B")}
 
 
 def test_against_all_simple_paths():

@@ -1,19 +1,19 @@
 """An LSP's links as the labels or the addresses that hold packets to them."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 from trunkline.model.network import Network
 from trunkline.routers.export.dialect import Path, own_name
 from trunkline.routers.intent import Lsp
-from trunkline.routers.segments import Segmenter, Unpinnable
+from trunkline.routers.segments import Pinner, Unpinnable
 
 
 class Hops:
     """Each method raises Unpinnable."""
 
     def __init__(self, network: Network, links_down: frozenset[str], max_sid_depth: int) -> None:
-        self._network, self._links_down, self._depth = network, links_down, max_sid_depth
+        self._network, self._depth = network, max_sid_depth
+        self._pinner = Pinner(network, links_down)
 
     def endpoint(self, egress: str) -> str:
         router_id = self._network.nodes[self._network.node_index[egress]].router_id
@@ -22,17 +22,9 @@ class Hops:
         return router_id
 
     def labels(self, lsp: Lsp) -> tuple[Path, bool]:
-        """And whether they pin the path only until the links that are down come back.
-
-        Labels that pin it in the whole network also do so without some links, and so come first.
-        """
-        try:
-            segments, is_temporary = self._whole.segments(lsp.links, self._depth), False
-        except Unpinnable:
-            if not self._links_down:
-                raise
-            segments, is_temporary = self._damaged.segments(lsp.links, self._depth), True
-        return _path(lsp, tuple(str(segment.label) for segment in segments)), is_temporary
+        """And whether they pin the path only until the links that are down come back."""
+        labels, is_temporary = self._pinner.pin(lsp.links, self._depth)
+        return _path(lsp, tuple(map(str, labels))), is_temporary
 
     def addresses(self, lsp: Lsp) -> Path:
         return _path(lsp, tuple(self._addresses(lsp)))
@@ -50,14 +42,6 @@ class Hops:
                 yield far_end.router_id
             elif link.target not in network.lans:
                 raise Unpinnable(f"{far_end.name} has no IPv4 router_id, nor {link.id} an address")
-
-    @cached_property
-    def _whole(self) -> Segmenter:
-        return Segmenter(self._network)
-
-    @cached_property
-    def _damaged(self) -> Segmenter:
-        return Segmenter(self._network, self._links_down)
 
 
 def _path(lsp: Lsp, hops: tuple[str, ...]) -> Path:

@@ -11,13 +11,14 @@ _SPECIAL = re.compile(r'[?\\";{}]|[^ -~]')
 """What a command line acts on even in a comment, and what may be unprintable."""
 _COMMENT_CHARACTERS = 160
 """vtysh reads the rest of an overlong line as a command."""
+_WRAPPER = textwrap.TextWrapper(_COMMENT_CHARACTERS, break_on_hyphens=False)
 
 
 def comment_lines(start: str, texts: Iterable[str]) -> Iterator[str]:
     for text in texts:
         safe = _SPECIAL.sub(_spelt_out, text)
         is_short = len(safe) <= _COMMENT_CHARACTERS
-        for line in [safe] if is_short else textwrap.wrap(safe, _COMMENT_CHARACTERS):
+        for line in [safe] if is_short else _WRAPPER.wrap(safe):
             yield f"{start} {line}"
 
 

@@ -3,16 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from itertools import chain
+from itertools import chain, product
 from typing import NamedTuple
 
 from trunkline.routers.driver import Report, Standing, State
 from trunkline.routers.intent import Intent, Lsp, Tunnel
-from trunkline.routers.marking import tunnel_name
+from trunkline.routers.marking import class_color, tunnel_name
 from trunkline.routers.pcep.codec.hops import Hop
 from trunkline.routers.pcep.encoding import BYTES_PER_MBIT, Encoder, same_path
 from trunkline.routers.pcep.faults import lsp_error_text
-from trunkline.routers.pcep.layout import Limits, Slot, assign, wants_of
+from trunkline.routers.pcep.layout import Limits, Slot, Want, assign, wants_of
 from trunkline.routers.pcep.lsp_table import stem
 from trunkline.routers.pcep.reports import Reported
 from trunkline.routers.segments import Unpinnable
@@ -91,18 +91,19 @@ class Comparer:
                 continue
             splits[tunnel] = dict.fromkeys(map(self.name_of, spare), 0.0)
             splits[tunnel] |= {slot.want.lsp.name: slot.want.fraction for slot in slots}
-            for want in (slot.want for slot in slots if len(stems) > 1):
-                state, detail = lsps[want.lsp.name]
-                steering = "the router's own steering decides what it carries"
-                lsps[want.lsp.name] = Standing(state, f"{detail}; {steering}".removeprefix("; "))
+            for slot in slots:
+                if remark := _steering(slot.want, len(stems) > 1):
+                    state, detail = lsps[name := slot.want.lsp.name]
+                    lsps[name] = Standing(state, f"{detail}; {remark}".removeprefix("; "))
         return Report(lsps, splits, frozenset(outdated_lsps), frozenset(outdated_splits))
 
     def _identify(
         self, held: Reported, candidates: Sequence[Lsp], encoder: Encoder, limits: Limits
     ) -> Lsp | None:
-        for lsp in candidates:
+        # The SID depth may have changed since it was sent.
+        for depth, lsp in product((limits.sid_depth, None), candidates):
             with suppress(Unpinnable):
-                if same_path(held.hops, encoder.hops(lsp.links, limits.setup_type)):
+                if same_path(held.hops, encoder.hops(lsp.links, limits.setup_type, depth)):
                     return lsp
         before = self.identities.get(held.name)
         return before.lsp if before and same_path(held.hops, before.hops) else None
@@ -115,6 +116,14 @@ class Comparer:
             weights[self.name_of(held)] += (held.bytes_per_s or planned or 1.0) * bool(held.hops)
         total = sum(weights.values()) or 1.0
         return {name: weight / total for name, weight in weights.items()}
+
+
+def _steering(want: Want, has_rival: bool) -> str | None:
+    """For an LSP that steering its class to the tunnel does not give its share."""
+    color = want.route.color
+    if color and (has_rival or color != class_color(want.lsp.tunnel.traffic_class)):
+        return f"it carries what the router steers to colour {color}"
+    return "the router's own steering decides what it carries" if has_rival else None
 
 
 def _standing(held: Reported) -> Standing:

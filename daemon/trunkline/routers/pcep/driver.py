@@ -67,10 +67,10 @@ class PcepDriver:
         return Limits(SetupType[self.peer.path_type.upper()], self.sid_depth, self.peer.max_paths)
 
     def _encoder_for(self, intent: Intent) -> Encoder:
-        old = self._encoder
-        if old and old.network is intent.network and old.links_down == intent.links_down:
+        old, down = self._encoder, intent.links_down - intent.links_held
+        if old and old.network is intent.network and old.links_down == down:
             return old
-        self._encoder = new = Encoder(intent.network, intent.links_down)
+        self._encoder = new = Encoder(intent.network, down)
         return new
 
     def _ready(self) -> Connection:

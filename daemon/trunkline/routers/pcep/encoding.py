@@ -1,13 +1,13 @@
 """From a path of links to what a router is told: labels for SR-MPLS, addresses for RSVP-TE."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from ipaddress import ip_address
 
 from trunkline.model.network import Network
 from trunkline.routers.pcep.codec.hops import Address, Hop, SrHop, label_hop, strict_hop
 from trunkline.routers.pcep.codec.tlvs import SetupType
 from trunkline.routers.pcep.reports import MAX_HOPS
-from trunkline.routers.segments import Segmenter, Unpinnable
+from trunkline.routers.segments import Pinner, Unpinnable
 
 BYTES_PER_MBIT = 125_000
 
@@ -15,16 +15,16 @@ BYTES_PER_MBIT = 125_000
 class Encoder:
     """For one state of the IGP. Its methods raise Unpinnable."""
 
-    def __init__(self, network: Network, links_down: Collection[str]) -> None:
+    def __init__(self, network: Network, links_down: frozenset[str] = frozenset()) -> None:
         self.network, self.links_down = network, links_down
-        self._segmenter = Segmenter(network, links_down)
+        self._pinner = Pinner(network, links_down)
 
     def hops(
         self, links: Sequence[str], setup_type: SetupType, sid_depth: int | None = None
     ) -> tuple[Hop, ...]:
         if setup_type is SetupType.SR:
-            segments = self._segmenter.segments(links, sid_depth or MAX_HOPS)
-            return tuple(label_hop(segment.label) for segment in segments)
+            pinned = self._pinner.pin(links, sid_depth or MAX_HOPS)
+            return tuple(map(label_hop, pinned.labels))
         if len(links) > MAX_HOPS:
             raise Unpinnable(f"the path has {len(links)} links, and the limit is {MAX_HOPS}")
         return tuple(strict_hop(self._far_end(link)) for link in links)

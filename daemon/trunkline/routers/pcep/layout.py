@@ -17,6 +17,8 @@ from trunkline.routers.segments import Unpinnable
 
 _ONE_KBIT = 125
 """In bytes. Routers round to it."""
+_TOKEN_MBPS = 1.0
+"""To balance by, among backups and alternates, for which the plan reserves nothing."""
 
 
 class Limits(NamedTuple):
@@ -80,7 +82,8 @@ def wants_of(split: Split, encoder: Encoder, limits: Limits) -> list[Want]:
             # The router balances by bandwidth, so the bandwidths must follow the fractions.
             group = [one for other, one in zip(stems, shares, strict=True) if other == name]
             part = fraction / sum(one.fraction for one in group)
-            rate = part * sum(one.lsp.bandwidth_mbps for one in group) * BYTES_PER_MBIT
+            token = _TOKEN_MBPS if len(group) > 1 else 0.0
+            rate = part * (sum(one.lsp.bandwidth_mbps for one in group) or token) * BYTES_PER_MBIT
             if len(group) > 1 and rate < _ONE_KBIT:
                 raise Unpinnable("a path has under 1 kbit/s, which is too little to balance by")
             route = route._replace(bytes_per_s=rate)

@@ -30,9 +30,9 @@ _TIE_BREAK = 1e-9
 
 
 def find_path(book: Book, query: Query) -> Found | NoPath:
-    """The router keeps the path for good, so it has to suit every period and drain to come."""
+    """The router keeps the path for good, so it has to suit every period, drain and repair."""
     network = book.given.network
-    encoder = Encoder(network, book.given.down)
+    encoder = Encoder(network)
     egress = _node_with(encoder, query.destination)
     if egress is None or egress == query.node:
         return NoPath(f"no other node has the router_id {query.destination}")

@@ -84,8 +84,8 @@ class RouterView:
             return Standing(State.PENDING, f"{node}: {self.error}")
         if self.has_checked(lsp) and self.abilities.writes_only:
             return Standing(State.WRITTEN, "It is in a file, and was sent to no router.")
-        if self.has_checked(lsp) and self.reports(lsp.name):
-            return Standing(State.INSTALLED)
+        if found and self.has_checked(lsp) and self.reports(lsp.name):
+            return Standing(State.INSTALLED, found.detail and f"{node}: {found.detail}")
         if found and found.state is State.FAILED:
             return Standing(State.FAILED, f"{node}: {found.detail}")
         if why := self.refusals.get(lsp.name) or self.refusals.get(lsp.tunnel):
@@ -125,4 +125,6 @@ class Snapshot:
 
     def _standing(self, lsp: Lsp) -> Standing:
         standings = (self.routers[node].standing(lsp) for node in lsp.holders)
-        return min(standings, key=lambda one: (one.state != "failed", one.state != "pending"))
+        return min(
+            standings, key=lambda x: (x.state != "failed", x.state != "pending", not x.detail)
+        )

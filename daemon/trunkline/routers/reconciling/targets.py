@@ -50,7 +50,8 @@ class Targets:
         old, node = view.intent, view.intent.node
         own, queues = wanted.splits[node], wanted.queues[node]
         is_new_network = old.network is not wanted.network
-        has_same_ground = not is_new_network and old.links_down == wanted.links_down
+        failures = wanted.links_down, wanted.links_held
+        has_same_ground = not is_new_network and (old.links_down, old.links_held) == failures
         is_same = has_same_ground and own is view.wanted and queues is view.wanted_queues
         if is_same and not asks_again:
             return view
@@ -59,6 +60,7 @@ class Targets:
             network=wanted.network,
             queues=queues if view.abilities.queues else {},
             links_down=wanted.links_down,
+            links_held=wanted.links_held,
         )
         changed = [
             tunnel

@@ -43,14 +43,15 @@ class Goals:
         reserved, down = self._reserved_now(view, now), view.standing.all_links_down
         if last and last[1] is view and last[2] is live and last[0].reserved is reserved:
             return old
+        held = down - view.standing.broken_links
         if live and live.configuration is configuration:
             steering = live.routing, live.scheduler, live.bindings
             measured = live.measured.trunk_mbps if live.measured else None
-            new = Goal(self._whole(kept), configuration, *steering, reserved, down, measured)
+            new = Goal(self._whole(kept), configuration, *steering, reserved, down, measured, held)
         elif is_unsteered and (old or (configuration, down) != self._at_start):
             network = self._whole(kept)
             scheduler = old.scheduler if old and old.network is network else None
-            new = Goal(network, configuration, None, scheduler, (), reserved, down)
+            new = Goal(network, configuration, None, scheduler, (), reserved, down, None, held)
         else:
             return old
         self._last = old if old and _asks_the_same(old, new) else new, view, live
@@ -110,6 +111,7 @@ def _asks_the_same(old: Goal, new: Goal) -> bool:
         and old.bindings == new.bindings
         and old.reserved == new.reserved
         and old.links_down == new.links_down
+        and old.links_held == new.links_held
         and _same_queues(old.scheduler, new.scheduler)
     )
 
