@@ -25,9 +25,11 @@ def until(condition):
 def start(tmp_path):
     running = []
 
-    def start(wanted, drivers=None, shelf=None, events=None):
+    def start(wanted, drivers=None, shelf=None, events=None, after=None):
         listener = ([] if events is None else events).append
         running.append(Reconciler(drivers or {}, FilesDriver(tmp_path), shelf or Shelf(), listener))
+        if after:
+            running[-1].succeed(after)
         running[-1].start()
         running[-1].want(wanted)
         return running[-1]
@@ -59,6 +61,26 @@ def test_a_driver_that_hangs_or_is_broken_holds_up_no_other(start):
     well.news()
     until(lambda: well.splits)
     release.set()
+
+
+def test_a_successor_reads_a_router_only_once_the_change_under_way_has_ended(start):
+    slow, other, began, release = Box(IN_PLACE), Box(IN_PLACE), [], threading.Event()
+    apply = slow.apply
+
+    def apply_slowly(intent, change):
+        began.append(change)
+        release.wait()
+        return apply(intent, change)
+
+    slow.apply = apply_slowly
+    first = start(goal(AMPZ=1), {"A": slow})
+    until(lambda: began)
+    first.stop()
+    second = start(goal(AMPZ=1, CD=1), {"A": slow, "C": other}, after=first)
+    until(lambda: other.splits and second.snapshot.routers["C"].state == "in-step")
+    release.set()
+    until(lambda: second.snapshot.settled)
+    assert len(began) == 1
 
 
 def test_a_ledger_of_a_later_version_stops_all_changes(start):

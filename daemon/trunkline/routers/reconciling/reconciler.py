@@ -22,7 +22,7 @@ _log = logging.getLogger(__name__)
 
 
 class Reconciler:
-    """It does nothing before the first `want`. For other drivers, stop it and make a new one."""
+    """It does nothing before the first `want`. For other drivers, a new one succeeds it."""
 
     def __init__(
         self,
@@ -45,8 +45,14 @@ class Reconciler:
         self._outcomes: deque[tuple[Job, Outcome]] = deque()
         self._news: set[str] = set()
         self._visits: dict[Job, threading.Thread] = {}
+        self._elders: list[tuple[Job, threading.Thread]] = []
         self._wake, self._stop = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="reconciler", daemon=True)
+
+    def succeed(self, stopped: "Reconciler") -> None:
+        """Before `start`. A change that is still under way ends before its router is read."""
+        visits = *stopped._elders, *stopped._visits.copy().items()
+        self._elders = [(job, thread) for job, thread in visits if thread.is_alive()]
 
     def start(self) -> None:
         for node, driver in self._drivers.items():
@@ -112,6 +118,7 @@ class Reconciler:
 
     def _start(self, job: Job, after: list[Job]) -> None:
         earlier = [self._visits[one] for one in after]
+        earlier += [thread for one, thread in self._elders if one.intent.node == job.intent.node]
 
         def visit() -> None:
             for thread in earlier:

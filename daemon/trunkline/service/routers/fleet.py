@@ -107,11 +107,13 @@ class Fleet:
             self._directory = config.router_files
             if (self.drivers.by_node, self._directory) != before:
                 self._dismantle()
-                self._assemble()
+                self._assemble(self._reconciler)
             for meter in self._meters.values():
                 meter.wake()
 
-    def _assemble(self, *, only_files: bool = False) -> None:
+    def _assemble(
+        self, before: Reconciler | FileWriter | None = None, *, only_files: bool = False
+    ) -> None:
         drivers, clock = self.drivers.by_node, self._journal.clock
         self._meters = {
             node: Meter(node, partial(self._count, node, one), lambda: self._pilot.monitor, clock)
@@ -123,6 +125,8 @@ class Fleet:
             if only_files
             else Reconciler(drivers, files, shelf, self._hear, news=self._wake)
         )
+        if isinstance(before, Reconciler) and isinstance(self._reconciler, Reconciler):
+            self._reconciler.succeed(before)
         self._goal, self._idle = None, dict(self._meters)
         if self._is_running:
             self._reconciler.start()
