@@ -22,8 +22,8 @@ class Look:
 BANDS = (
     Look("0\N{EN DASH}20%", "#9cc7e6", 2.5, up_to=0.2),
     Look("20\N{EN DASH}40%", "#3fabb5", 3.5, up_to=0.4),
-    Look("40\N{EN DASH}60%", "#b57d0a", 4.5, up_to=0.6),
-    Look("60\N{EN DASH}80%", "#bd3a1e", 5.5, up_to=0.8),
+    Look("40\N{EN DASH}60%", "#ab7607", 4.5, up_to=0.6),
+    Look("60\N{EN DASH}80%", "#b5351b", 5.5, up_to=0.8),
     Look("80\N{EN DASH}100%", "#74124f", 6.5, up_to=1.0),
     Look("Overloaded", "#170b2e", 8, (1.1, 0.3)),
 )

@@ -33,7 +33,7 @@ class Labels:
         self._sheet, self._taken, self._busiest = sheet, list[Box](), busiest[:_MOST_TRIED]
         self._is_crowded = sheet.weight < _CROWDED
         self._nodes = [Box(at, 2 * sheet.radius, 2 * sheet.radius) for at in sheet.nodes]
-        if self._is_crowded or len(self._nodes) > _MOST_TRIED:
+        if len(self._nodes) > _MOST_TRIED:
             self._nodes = []
         self.font_size = 9 if self._is_crowded else 12
         self.names = list(self._names(drawing))

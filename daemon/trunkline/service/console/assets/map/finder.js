@@ -6,6 +6,7 @@ import { choiceOf, ofTrunk, trunkTitle } from "./address.js";
 import { linkTitle } from "./scene.js";
 
 const [MOST_OF_A_KIND, MOST_WORDS, MOST_PAIRS] = [6, 12, 3];
+const SCATTERED = 3;
 
 /** Without letter case and accents. */
 const plain = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().trim();
@@ -23,7 +24,7 @@ function indexOf(map) {
 /** Those that have every word, the closest first. A `miss` of 0 is the whole name. */
 function ranked(items, words) {
   const text = words.join(" ");
-  const miss = ({ key }) => (key === text ? 0 : key.startsWith(text) ? 1 : key.includes(text) ? 2 : 3);
+  const miss = ({ key }) => (key === text ? 0 : key.startsWith(text) ? 1 : key.includes(text) ? 2 : SCATTERED);
   const found = items.filter(({ key }) => words.every((word) => key.includes(word)));
   return found.map((item) => ({ ...item, miss: miss(item) })).sort((one, other) => one.miss - other.miss);
 }
@@ -55,8 +56,10 @@ export function find({ map, loads }, text, signal) {
   const isPaired = (link) => pairs.some((pair) => !pair.class && pair.from === link.from && pair.to === link.to);
   const between = links.filter(isPaired);
   const foundLinks = [...between, ...ranked(links, words).filter((link) => !isPaired(link))];
+  // A node that merely has the words somewhere in its name is a worse guess than a link between them.
+  const foundNodes = ranked(nodes, words).filter(({ miss }) => miss < SCATTERED || !between.length);
   const near = [
-    ...ranked(nodes, words).slice(0, MOST_OF_A_KIND).map(({ name }) => ({ kind: "Node", text: name, selection: { node: name } })),
+    ...foundNodes.slice(0, MOST_OF_A_KIND).map(({ name }) => ({ kind: "Node", text: name, selection: { node: name } })),
     ...foundLinks.slice(0, MOST_OF_A_KIND).map((link) => {
       return { kind: "Link", text: linkTitle(link), detail: link.name, selection: { link: link.id } };
     }),

@@ -4,7 +4,7 @@ import { percent } from "../lib/format.js";
 import { along } from "./scene.js";
 
 const FAMILY = 'system-ui, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
-const [HEIGHT, LONGEST, MOST_TRIED] = [14, 26, 600];
+const [HEIGHT, LONGEST, MOST_TRIED, NOTABLE_LINKS] = [14, 26, 600, 4];
 const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [1, 1], [-1, -1], [-1, 1]];
 /** An arrow of fewer pixels has no room for its percentage. */
 const SHORTEST_ARROW = 46;
@@ -12,7 +12,8 @@ const SHORTEST_ARROW = 46;
 export function paintLabels(pen, eye, { marked, layers }, nodes, { radius, weight }) {
   const [taken, isCrowded] = [[], weight < 0.7];
   const isClear = (item) => !marked || marked.clear.has(item);
-  const covered = (isCrowded ? [] : nodes.slice(0, MOST_TRIED)).map((node) => box(...eye.toScreen(node), 2 * radius, 2 * radius));
+  // A name on top of another node would be taken for that node's.
+  const covered = nodes.filter((node) => !isCrowded || isClear(node)).slice(0, MOST_TRIED).map((node) => box(...eye.toScreen(node), 2 * radius, 2 * radius));
 
   /** Takes the box if it is in view and keeps `gap` from the other labels. */
   function take(wanted, gap) {
@@ -22,7 +23,8 @@ export function paintLabels(pen, eye, { marked, layers }, nodes, { radius, weigh
   }
 
   Object.assign(pen, { textAlign: "center", textBaseline: "middle", font: `600 ${isCrowded ? 11 : 12}px ${FAMILY}` });
-  const rank = (node) => (marked?.rings.has(node) ? 0 : isClear(node) ? 1 : 2);
+  const notable = new Set(layers.slice(-NOTABLE_LINKS).flatMap((link) => [link.source, link.target]));
+  const rank = (node) => (marked?.rings.has(node) ? 0 : !isClear(node) ? 3 : notable.has(node) ? 1 : 2);
   for (const node of nodes.toSorted((one, other) => rank(one) - rank(other)).slice(0, MOST_TRIED)) {
     if (isCrowded && !isClear(node)) break;
     const [x, y] = eye.toScreen(node);
@@ -31,7 +33,7 @@ export function paintLabels(pen, eye, { marked, layers }, nodes, { radius, weigh
     for (const [dx, dy] of (node.sides ??= freestSides(node))) {
       const away = (radius + 2) * (dx && dy ? 0.7 : 1);
       const wanted = box(x + dx * (away + width / 2), y + dy * (away + HEIGHT / 2), width, HEIGHT);
-      if (!take(wanted, isCrowded && !marked ? 34 : 1)) continue;
+      if (!take(wanted, isCrowded && !marked && !notable.has(node) ? 26 : 1)) continue;
       write(pen, text, wanted, isClear(node) ? "#18212e" : "#7b8696");
       break;
     }
