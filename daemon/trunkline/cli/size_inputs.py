@@ -13,9 +13,9 @@ from trunkline.control.sizing.receding_series import work
 from trunkline.control.sizing.window import largest_pull, lookahead_for
 from trunkline.errors import InputError
 from trunkline.formats.series import read_series
-from trunkline.formats.source import some_of
 from trunkline.model.series import Series
 from trunkline.model.units import quoted
+from trunkline.model.wording import first_few
 
 DEFAULT_LOOKAHEAD = 5
 MAX_SAMPLES = 2_000_000
@@ -30,7 +30,7 @@ def read_demand(path: Path) -> Series:
     if empty.all():
         raise InputError("no cell holds a rate; fill some in", series.file, series.columns[0].line)
     if empty.any():
-        names = some_of(quoted(column.name) for column in compress(series.columns, empty))
+        names = first_few(quoted(column.name) for column in compress(series.columns, empty))
         tell(f"{series.file}: columns without any rate are left out: {names}")
     if unknown[:, ~empty].any():
         tell(f"{series.file}: a cell without a rate repeats the last known one")

@@ -1,6 +1,5 @@
 """Says in words why demand is unplaced."""
 
-from collections.abc import Iterable
 from functools import cache, cached_property, lru_cache
 
 import numpy as np
@@ -13,6 +12,7 @@ from trunkline.dimensioning.run import Run
 from trunkline.model.arrays import Bools, Floats
 from trunkline.model.directives import NO_RULE, Avoidance
 from trunkline.model.units import format_bandwidth
+from trunkline.model.wording import first_few
 
 _MOST_NAMED = 4
 _FULL = 1 - 1e-4
@@ -28,7 +28,7 @@ def explain_unplaced(run: Run, requirements: Requirements) -> dict[int, str]:
         if not blocked:
             return "no room on any allowed path", ""
         allocations = (_allocation(run, requirements, traffic_class, link) for link in blocked)
-        links = _some(problem.network.links[link].id for link in blocked)
+        links = first_few((problem.network.links[link].id for link in blocked), _MOST_NAMED)
         return f"no room on {links}", next(filter(None, allocations), "")
 
     for trunk in np.flatnonzero((solution.unplaced > 0) & ~solution.pathless).tolist():
@@ -38,12 +38,6 @@ def explain_unplaced(run: Run, requirements: Requirements) -> dict[int, str]:
             where += f" with MaxPaths {problem.max_paths[trunk]}"
         reasons[trunk] = f"{where}; {allocation}" if allocation else where
     return reasons
-
-
-def _some(names: Iterable[str]) -> str:
-    names = list(names)
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
 
 
 def _allocation(run: Run, requirements: Requirements, traffic_class: int, link: int) -> str:
@@ -130,7 +124,7 @@ class _NoPath:
             if self._lowest(trunk, left, metric) > limit:
                 avoided = (one,)
                 break
-        return _some(f"{one.what} (rule {one.rule})" for one in avoided)
+        return first_few((f"{one.what} (rule {one.rule})" for one in avoided), _MOST_NAMED)
 
     def _stages_of(self, traffic_class: int) -> list[tuple[Bools, str]]:
         problem, directives = self._run.problem, self._requirements.directives

@@ -11,9 +11,10 @@ from trunkline.formats.fields import Field, Vocabulary
 from trunkline.formats.link_table import LINK_KEYS, network_from
 from trunkline.formats.names import NodeFinder, parse_name, unique_names
 from trunkline.formats.node_table import NODE_FIELDS, nodes_from, refuse_repeats
-from trunkline.formats.source import Source, some_of
+from trunkline.formats.source import Source
 from trunkline.model.network import LAN_METRIC, Node
 from trunkline.model.units import parse_number, quoted
+from trunkline.model.wording import first_few
 
 _VERTEX_FIELDS = Vocabulary(*NODE_FIELDS.fields, Field("vertex-id"))
 _SID_IS_LABEL = 0x08
@@ -131,7 +132,7 @@ def _links(source: Source, edges: list[_Object]) -> list[_Row]:
         else:
             loose.append(quoted(edge.text("edge-id")))
     if loose:
-        source.note(f"edges with no router at one end are left out: {some_of(loose)}")
+        source.note(f"edges with no router at one end are left out: {first_few(loose)}")
     return _without_ipv6_twins(rows)
 
 

@@ -8,8 +8,9 @@ from functools import cached_property
 
 from trunkline.errors import nearest
 from trunkline.formats.limits import MAX_NAME_CHARACTERS
-from trunkline.formats.source import Source, some_of
+from trunkline.formats.source import Source
 from trunkline.model.units import quoted
+from trunkline.model.wording import first_few
 
 # Controls, lone surrogates, and the invisible marks that hide or reorder what a terminal shows.
 _UNPRINTABLE = re.compile(
@@ -54,7 +55,9 @@ def unique_names(source: Source, labels: Sequence[str], ids: Sequence[str]) -> l
             made.append(name)
         names.append(name)
     if made and any(labels):
-        source.note(f"nodes with a repeated or empty label are named by their id: {some_of(made)}")
+        source.note(
+            f"nodes with a repeated or empty label are named by their id: {first_few(made)}"
+        )
     return names
 
 
@@ -74,7 +77,7 @@ class NodeFinder:
             return self._index[alike[0]]
         guess = nearest(name, self._index)
         if guess is None:
-            known = some_of(map(quoted, self._index))
+            known = first_few(map(quoted, self._index))
             raise ValueError(f"unknown node {quoted(name)}; use one of {known}, or {self._mend}")
         raise ValueError(f"unknown node {quoted(name)}; did you mean {quoted(guess)}?")
 

@@ -15,7 +15,7 @@ from trunkline.formats.limits import MAX_TABLE_BYTES
 from trunkline.formats.names import parse_name
 from trunkline.formats.series_steps import steps_header
 from trunkline.formats.series_times import TimeReader
-from trunkline.formats.source import Notes, Source, ignore, some_of
+from trunkline.formats.source import Notes, Source, ignore
 from trunkline.formats.table import find_header, read_table
 from trunkline.formats.table_body import Header
 from trunkline.formats.text import read_text
@@ -23,7 +23,7 @@ from trunkline.model.arrays import Floats, Ints
 from trunkline.model.classes import DEFAULT_CLASS, canonical_class
 from trunkline.model.series import Series, SeriesColumn, Timeline
 from trunkline.model.units import bandwidth_power, quoted
-from trunkline.model.wording import counted
+from trunkline.model.wording import counted, first_few
 
 MAX_SAMPLES = 200_000
 MAX_RATES = 10_000_000
@@ -144,7 +144,7 @@ def _without_totals(table: Table) -> Table:
     if len(kept) == len(table):
         return table
     lines = [table.lines[row] for row in kept]
-    left_out = some_of(map(str, sorted(set(table.lines) - set(lines))))
+    left_out = first_few(map(str, sorted(set(table.lines) - set(lines))))
     table.source.note(f"rows that hold totals are left out: line {left_out}")
     columns = {
         key: replace(column, cells=[column.cells[row] for row in kept])

@@ -9,9 +9,10 @@ from trunkline.errors import nearest
 from trunkline.formats.columns import Column, Table
 from trunkline.formats.fields import UNIT_POWERS, Field, Kind, Match, Vocabulary
 from trunkline.formats.limits import MAX_COLUMNS, MAX_TITLE_ROWS
-from trunkline.formats.source import Source, some_of
+from trunkline.formats.source import Source
 from trunkline.formats.table_body import Header, lines_from, read_body
 from trunkline.model.units import Notation, quoted
+from trunkline.model.wording import first_few
 
 _DELIMITERS = ",;\t|"
 _CONTENT = re.compile(r'[^,;|\s"]')
@@ -136,6 +137,6 @@ def _choose_columns(
             mend = f"if {quoted(guess)} is that column, rename it" if guess else "add one"
             raise source.error(f"there is no '{field.key}' column; {mend}", header.line)
     if any(ignored):
-        listed = some_of(quoted(label) for label in ignored if label)
+        listed = first_few(quoted(label) for label in ignored if label)
         source.note(f"these columns are not used: {listed}", header.line)
     return dict(chosen.values())

@@ -10,7 +10,8 @@ from itertools import chain, islice
 
 from trunkline.formats.fields import Kind, Match
 from trunkline.formats.limits import MAX_ROWS
-from trunkline.formats.source import Source, some_of
+from trunkline.formats.source import Source
+from trunkline.model.wording import first_few
 
 _FORMULA_START = re.compile(r"'*[=+\-@#]")
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
@@ -50,7 +51,7 @@ def read_body(source: Source, header: Header, positions: Sequence[int]) -> "Body
             ) from None
     for what, lines in (("start with #", body.commented), ("hold totals", body.totals)):
         if lines:
-            source.note(f"rows that {what} are left out: line {some_of(map(str, lines))}")
+            source.note(f"rows that {what} are left out: line {first_few(map(str, lines))}")
     return body
 
 

@@ -2,7 +2,6 @@
 
 import http.client
 import socket
-import ssl
 import threading
 import time
 from contextlib import closing, suppress
@@ -12,6 +11,7 @@ from urllib.parse import urlencode, urlsplit
 import orjson
 
 from trunkline.errors import InputError
+from trunkline.formats.certificates import trusting
 from trunkline.formats.secret_files import read_secret
 from trunkline.model.units import quoted
 from trunkline.monitoring.health import SourceError
@@ -36,11 +36,7 @@ class PrometheusClient:
         self._settings, self._url = settings, urlsplit(settings.url)
         self._timeout_s = settings.timeout.total_seconds()
         self._headers()
-        try:
-            self._trust = ssl.create_default_context(cafile=settings.ca_file)
-        except OSError as error:
-            message = f"cannot read certificates in PEM format: {error.strerror}"
-            raise InputError(message, str(settings.ca_file)) from None
+        self._trust = trusting(settings.ca_file)
 
     def query(self, query: str, **options: str) -> list[Series]:
         form = urlencode({"query": query, "timeout": f"{self._timeout_s:g}", **options})

@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from trunkline.formats.series_times import time_text
-from trunkline.formats.source import Notes, ignore, some_of
+from trunkline.formats.source import Notes, ignore
 from trunkline.model.arrays import Bools, Floats
 from trunkline.model.demands import Demands
 from trunkline.model.measurements import Measurements
@@ -15,6 +15,7 @@ from trunkline.model.progress import OnProgress, Progress, ignore_progress
 from trunkline.model.rates import Rates
 from trunkline.model.traffic import ClassSplit
 from trunkline.model.trunk_keys import trunks_named
+from trunkline.model.wording import first_few
 from trunkline.replay.changes import InForce
 from trunkline.replay.failures import Failure
 from trunkline.replay.forwarding import Forwarding
@@ -108,7 +109,7 @@ class _Run:
         if self._has_told or not len(rows := self._forwarding.unplanned(mbps)):
             return
         self._has_told = True
-        names = some_of(("{}->{} ({})".format(*self._split.keys[row]) for row in rows), 3)
+        names = first_few(("{}->{} ({})".format(*self._split.keys[row]) for row in rows), 3)
         self._notes(
             f"at {time_text(start)} the plan lacks {names}; such traffic follows shortest paths "
             "until a plan has it, so name it in --demands"

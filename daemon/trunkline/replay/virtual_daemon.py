@@ -11,7 +11,7 @@ from trunkline.control.autosize.sizer import Sizer
 from trunkline.control.autosize.sizes import ByTrunk, Sizes, by_trunk
 from trunkline.control.damping import LinkDamping
 from trunkline.control.reactor import Reactor
-from trunkline.formats.source import Notes, some_of
+from trunkline.formats.source import Notes
 from trunkline.model.demands import Demands
 from trunkline.model.forecast import forecast_from_history
 from trunkline.model.history import History
@@ -19,6 +19,7 @@ from trunkline.model.measurements import Measurements
 from trunkline.model.plan import Outcome, PeriodPlan, Plan
 from trunkline.model.rates import Rates, laid_over
 from trunkline.model.units import format_bandwidth, format_percent
+from trunkline.model.wording import first_few
 from trunkline.planning import SizedPlan, make_sized_plan
 from trunkline.policy.compiler import for_network
 from trunkline.policy.consumers.reactions import compile_reactions
@@ -74,7 +75,7 @@ class VirtualDaemon:
             (LINK_UP, self._down - down, "Up again"),
         ):
             if links:
-                text = f"{state}: {some_of(sorted(links))}."
+                text = f"{state}: {first_few(sorted(links))}."
                 self.decisions.append(Decision(now, kind, None, text))
         self._down = down
         self._follow_links(now)
@@ -147,7 +148,7 @@ class VirtualDaemon:
         if summary.unplaced_mbps:
             text += f" It leaves {format_bandwidth(summary.unplaced_mbps)} unplaced."
         if failed := [x.name for x in self.configuration.rules if x.outcome is Outcome.FAILED]:
-            text += f" Failed rules: {some_of(failed)}."
+            text += f" Failed rules: {first_few(failed)}."
         self.decisions.append(Decision(now, PLAN, rule, text))
 
     def _install(self, configuration: PeriodPlan, now: datetime) -> None:

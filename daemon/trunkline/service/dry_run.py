@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from trunkline.errors import nearest
-from trunkline.formats.source import some_of
 from trunkline.model.network import Network
 from trunkline.model.units import quoted
+from trunkline.model.wording import first_few
 from trunkline.policy import Policy
 from trunkline.repository import open_repositories
 from trunkline.repository.content import enforced_sources
@@ -39,7 +39,7 @@ def check_site(config: Config, config_file: Path, notes: Notes) -> Policy:
         unknown = [] if node in network.node_index else [f"node {quoted(node)}"]
         unknown += [f"link {quoted(x)}" for x in router.interfaces if x not in network.link_index]
         if unknown:
-            notes(f"[monitoring.snmp.routers] names what the network lacks: {some_of(unknown)}")
+            notes(f"[monitoring.snmp.routers] names what the network lacks: {first_few(unknown)}")
     _check_routers(config, config_file, network)
     return policy
 

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 
 from trunkline.control.damping import LinkDamping
 from trunkline.errors import InputError
-from trunkline.formats.source import some_of
+from trunkline.model.wording import first_few
 from trunkline.service.store.plans import Standing
 
 _LAST_TIME_S = datetime(9999, 1, 1, tzinfo=UTC).timestamp()
@@ -35,6 +35,6 @@ def news(before: Standing, after: Standing, asked_about: Collection[str] = ()) -
             by_end.setdefault(end, []).append(link)
     for end, links in sorted(by_end.items()):
         time = f"{datetime.fromtimestamp(end, UTC):%Y-%m-%d %H:%M:%S} UTC"
-        yield f"The hold-down keeps {some_of(links)} out of use until {time}."
+        yield f"The hold-down keeps {first_few(links)} out of use until {time}."
     if over := before.links_held_down.keys() - after.all_links_down:
-        yield f"The hold-down of {some_of(sorted(over))} is over."
+        yield f"The hold-down of {first_few(sorted(over))} is over."

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from datetime import datetime
 
-from trunkline.formats.source import some_of
+from trunkline.model.wording import first_few
 from trunkline.monitoring.monitor import Monitor, Pulse
 from trunkline.monitoring.readings import Kind as Reading
 from trunkline.policy import Policy
@@ -110,7 +110,7 @@ def _still_down(links: frozenset[str], standing: Standing) -> Iterator[str]:
         ("Still down with a node: {}.", standing.links_at_nodes_down),
     ):
         if still := links & down:
-            yield words.format(some_of(sorted(still)))
+            yield words.format(first_few(sorted(still)))
 
 
 def _reports(
@@ -122,5 +122,5 @@ def _reports(
         if (link := one.names["link"]) in changed:
             groups.setdefault((one.source, "up" if link in were_down else "down"), []).append(link)
     for (source, state), links in groups.items():
-        text = f"Monitoring ({source}) reports {some_of(links, 50)} as {state}."
+        text = f"Monitoring ({source}) reports {first_few(links, 50)} as {state}."
         yield Decision(Kind.LINK, text, "monitoring")

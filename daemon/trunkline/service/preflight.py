@@ -6,12 +6,13 @@ from functools import partial
 from pathlib import Path
 
 from trunkline.errors import InputError
+from trunkline.formats.certificates import trusting
 from trunkline.monitoring.monitor import Monitor
 from trunkline.routers.pcep.listener import read_key
 from trunkline.service.api.listener import tls_context
 from trunkline.service.config import Config
 from trunkline.service.config_file import all_of
-from trunkline.service.webhook import trusting, url_of
+from trunkline.service.webhook import url_of
 
 
 def check_secrets(config: Config) -> None:

@@ -3,18 +3,17 @@
 import http.client
 import json
 import socket
-import ssl
 import threading
 import uuid
 from collections import deque
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from datetime import datetime
-from pathlib import Path
 from urllib.parse import urlsplit
 
 from trunkline import __version__
 from trunkline.errors import InputError
+from trunkline.formats.certificates import trusting
 from trunkline.formats.settings import checked_url
 from trunkline.formats.text import read_text
 from trunkline.service.config import WebhookSettings
@@ -117,15 +116,6 @@ def url_of(settings: WebhookSettings) -> str:
         return checked_url(read_text(file, max_bytes=_MAX_URL_BYTES) if file else settings.url)
     except ValueError as error:
         raise InputError(str(error), str(file), 1) from None
-
-
-def trusting(ca_file: Path | None) -> ssl.SSLContext:
-    try:
-        return ssl.create_default_context(cafile=ca_file)
-    except ssl.SSLError:
-        raise InputError("holds no certificate; give a file in PEM format", str(ca_file)) from None
-    except OSError as error:
-        raise InputError(f"cannot read the file: {error.strerror}", str(ca_file)) from None
 
 
 def _alert(time: datetime, decision: Decision) -> bytes:

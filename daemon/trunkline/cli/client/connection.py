@@ -12,6 +12,7 @@ from urllib.parse import SplitResult, urlsplit
 
 from trunkline.cli.client.discovery import Endpoint
 from trunkline.errors import InputError
+from trunkline.formats.certificates import trusting
 
 _LONGEST_CONNECT_S = 10
 _CERTIFICATE = re.compile(r"-----BEGIN CERTIFICATE-----.*?-----END CERTIFICATE-----", re.DOTALL)
@@ -70,7 +71,9 @@ def _connected(endpoint: Endpoint, url: SplitResult, limit_s: float) -> http.cli
     if url.scheme == "http":
         connection = http.client.HTTPConnection(url.netloc, timeout=limit_s)
     else:
-        context = _trusting(own or endpoint.ca_file)
+        context = trusting(own or endpoint.ca_file)
+        # The file may hold the server's own certificate, without the root that signed it.
+        context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
         context.check_hostname = own is None
         connection = http.client.HTTPSConnection(url.netloc, timeout=limit_s, context=context)
     mend = f"reload the daemon if {own} is new" if own else "check the URL, or give --ca-file"
@@ -92,18 +95,6 @@ def _connected(endpoint: Endpoint, url: SplitResult, limit_s: float) -> http.cli
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"cannot reach {endpoint.url}: {reason}") from None
     return connection
-
-
-def _trusting(certificates: Path | None) -> ssl.SSLContext:
-    try:
-        context = ssl.create_default_context(cafile=certificates)
-    except ssl.SSLError:
-        raise InputError("holds no certificate in PEM format", str(certificates)) from None
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", str(certificates)) from None
-    # The file may hold the server's own certificate, without the root that signed it.
-    context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
-    return context
 
 
 def _shows(peer: ssl.SSLSocket, chain: Path) -> bool:

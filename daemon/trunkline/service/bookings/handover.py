@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from trunkline.admission.account import Given
 from trunkline.admission.book import Book
-from trunkline.formats.source import some_of
 from trunkline.model.booking import Booking
+from trunkline.model.wording import first_few
 from trunkline.service.bookings.register import Register, holding
 from trunkline.service.refusals import Refused
 
@@ -40,7 +40,7 @@ def hand_over(register: Register, given: Given, number: int, *, is_new: bool) ->
         for request in (old[key].request for key in names):
             by_noun.setdefault(request.noun, []).append(request.name)
         crowded = " and ".join(
-            f"{noun}{'s' * (len(some) > 1)} {some_of(some)}" for noun, some in by_noun.items()
+            f"{noun}{'s' * (len(some) > 1)} {first_few(some)}" for noun, some in by_noun.items()
         )
         mend = "a new plan will follow" if is_new else "change or cancel what is in the way"
         raise Crowded(f"plan {number} leaves no room for {crowded}; {mend}", crowded)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from trunkline.model.booking import Booking
+from trunkline.model.wording import way_of
 from trunkline.service.bookings.register import Register, State, state_of
 from trunkline.service.store.decisions import Kind
 
@@ -57,5 +58,5 @@ def _how_moved(old: Booking, new: Booking) -> str:
 
 
 def route(booking: Booking) -> str:
-    second = f", protected by {' '.join(booking.protection)}" if booking.protection else ""
-    return f"over {' '.join(booking.links)}{second}"
+    second = f", protected by {way_of(booking.protection)}" if booking.protection else ""
+    return f"over {way_of(booking.links)}{second}"

@@ -7,6 +7,7 @@ from datetime import timedelta
 from trunkline.control.setup.pairs import lightpaths_for
 from trunkline.control.setup.wavelengths import first_fit
 from trunkline.model.units import format_bandwidth
+from trunkline.model.wording import way_of
 from trunkline.service.on_demand.draft import Draft
 from trunkline.service.on_demand.state import PATIENCE, Flow, Lightpath, Phase
 from trunkline.service.refusals import Refused
@@ -42,12 +43,12 @@ def ask_for(
     for _ in range(lacking):
         free = first_fit([{0, *wavelengths}, *(taken[x] for x in links)], optical.wavelengths)
         if free is None:
-            return f"too few wavelengths are free on all of {' '.join(links)}"
+            return f"too few wavelengths are free on all of {way_of(links)}"
         wavelengths.append(free)
     for number, free in enumerate(wavelengths, max((x.id for x in known), default=0) + 1):
         size = optical.capacity_mbps
         new = Lightpath(number, flow, links, free, size, Phase.REQUESTED, draft.now, is_awaited)
-        what = f"{format_bandwidth(size)} for {flow}, on wavelength {free} of {' '.join(links)}"
+        what = f"{format_bandwidth(size)} for {flow}, on wavelength {free} of {way_of(links)}"
         _enter(draft, new, f"Requested lightpath {number}: {what}. {grounds}")
     return None
 

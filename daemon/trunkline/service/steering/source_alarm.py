@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from trunkline.formats.source import some_of
+from trunkline.model.wording import first_few
 from trunkline.monitoring.health import Health, State
 from trunkline.monitoring.monitor import Monitor
 from trunkline.monitoring.readings import Source
@@ -36,7 +36,7 @@ class SourceAlarm:
             return
         self._named = names
         if lasting:
-            text = f"No measurements come from {some_of(names)}. {lasting[0].sentence}"
+            text = f"No measurements come from {first_few(names)}. {lasting[0].sentence}"
             self._journal.raise_alarm(Trouble.MONITORING, text)
         else:
             self._journal.clear_alarm(Trouble.MONITORING, "No source of measurements is missing.")
