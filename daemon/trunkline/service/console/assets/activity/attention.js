@@ -34,7 +34,8 @@ function waiting([plan, reason], signal) {
   return matter(
     "warn",
     `Plan ${plan.number} waits`,
-    h("p", {}, sentence(`it waits ${reason}`), " It was made at ", when(plan.made_at), "."),
+    h("p", {}, sentence(`it waits ${reason}`), !plan.complete && " It is incomplete."),
+    h("p", {}, "Since ", when(plan.made_at)),
     h("div", { class: "row" }, reviewButton("approve", plan.number, "Review and approve…", signal), onMap),
   );
 }

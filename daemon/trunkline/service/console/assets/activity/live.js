@@ -46,7 +46,8 @@ export function moment(instant, options) {
 /** Such as `14:30 (in 5 min)`. */
 export const when = (instant) => [
   moment(instant),
-  h("span", { class: "muted" }, " ", ticking(() => `(${fromNow(instant)})`)),
+  " ",
+  h("span", { class: "activity-from-now" }, ticking(() => `(${fromNow(instant)})`)),
 ];
 
 /** Whatever changes in the daemon is logged, so this number tells when to ask again. */

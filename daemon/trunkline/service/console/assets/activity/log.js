@@ -45,7 +45,7 @@ export function log(filters, isFollowing, signal) {
   const list = h("ol", { "aria-label": "Decision log" });
   const news = h("div", { class: "activity-news", role: "status" });
   const end = h("div", { class: "activity-log-end" }, loading("Loading the decisions"));
-  const scroller = h("div", { class: "activity-log", tabindex: 0, role: "group", "aria-label": "Entries" }, news, list, end);
+  const scroller = h("div", { class: "activity-log", tabindex: 0, role: "group", "aria-label": "Entries" }, list, end);
   const idOf = (item) => Number(item?.dataset.id ?? 0);
   const page = (before) => get("decisions", { ...filters, limit: PAGE, before }, signal);
   let latest, seen, isAsking, isRefused;
@@ -119,5 +119,5 @@ export function log(filters, isFollowing, signal) {
 
   onStatus(() => daemon.error || isRefused || look(), signal);
   look();
-  return scroller;
+  return [news, scroller];
 }

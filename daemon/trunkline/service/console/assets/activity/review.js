@@ -29,12 +29,12 @@ const ORDERS = {
   },
 };
 
-/** Links that are out of use now, and were not when the plan was made. */
+/** The links and nodes that are out of use now, and were not when the plan was made. */
 function downSince(plan, { links_down, links_reported_down, links_held_down, nodes_down }) {
   const spared = new Set(plan.links_down);
   const links = new Set([...links_down, ...links_reported_down, ...links_held_down.map(({ link }) => link)]);
-  const stillCounted = nodes_down.length && (daemon.status.waiting ?? daemon.status.plan)?.links_down;
-  return [...new Set([...links, ...(stillCounted || [])])].filter((link) => !spared.has(link));
+  const nodes = nodes_down.filter((node) => !plan.links_down.some((link) => link.startsWith(`${node}->`)));
+  return [...nodes, ...[...links].filter((link) => !spared.has(link))];
 }
 
 function comparison(number, signal) {
@@ -52,7 +52,7 @@ function comparison(number, signal) {
   function show({ plan, difference, old }) {
     if (!difference) return [!old && h("p", {}, "It is the first plan: all its LSPs are new."), facts(planFacts(plan))];
     const down = downSince(plan, daemon.status);
-    const caution = [`Plan ${number} may use links that are down now:`, firstFew(down, (link) => link)];
+    const caution = [`Plan ${number} may use what is down now:`, firstFew(down, (name) => name)];
     return [
       old !== firstSeen && notice("warn", `Plan ${old} has come into force meanwhile. The comparison now starts from it.`),
       down.length > 0 && notice("warn", h("div", {}, caution)),

@@ -9,6 +9,7 @@ import { bookings } from "./bookings.js";
 import { decisions } from "./decisions.js";
 import { fromStatus, keepTicking } from "./live.js";
 import { onDemand, waitingOnDemand } from "./on-demand.js";
+import { orders } from "./orders.js";
 import { plans } from "./plans.js";
 import { routers, troubledRouters } from "./routers.js";
 import { inForce, runs } from "./standing.js";
@@ -47,7 +48,8 @@ function details(signal) {
 }
 
 export function view(signal) {
-  const side = h("div", { class: "activity-side" }, attention(signal), inForce(signal), runs(signal));
+  const cards = h("div", { class: "activity-cards" }, attention(signal), inForce(signal), runs(signal));
+  const side = h("div", { class: "activity-side" }, cards, orders(signal));
   const page = h("div", { class: "activity" }, side, details(signal));
   keepTicking(page, signal);
   return page;

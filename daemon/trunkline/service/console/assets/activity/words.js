@@ -60,6 +60,7 @@ const TRIGGERS = terms({
   resize: "AutoSize",
   retry: "a retry",
   approval: "an approval",
+  measurement: "a measurement",
   clock: "the clock",
   "hold-down": "the end of a hold-down",
 });
