@@ -156,7 +156,8 @@ def test_simulated_traffic_follows_what_is_in_force_and_undoes_nothing(tmp_path)
         assert surging > 90_000
         daemon.wait_for(lambda: time.sleep(1) or push(14)["Paris->Madrid"] < 85_000)
 
-        assert [push(18)[link] for link in CHANNEL] == [0, 0]
+        cut = push(18)
+        assert [cut[link] for link in CHANNEL] == [0, 0]
         daemon.wait_for(lambda: daemon.get("status")["plan"]["links_down"] == CHANNEL)
         push(20)
         daemon.wait_for(lambda: daemon.get("status")["links_reported_down"] == [])

@@ -189,7 +189,7 @@ def test_the_choice_depends_on_no_order_of_arrival(rows):
 def test_down_at_either_end_is_down_and_readings_follow_their_names():
     hub, end = Hub(timedelta(seconds=120)), at(0).timestamp()
     hub.use(NETWORK, ("BE",))
-    for source, up in zip(Source, (1, 0, nan, 1), strict=True):
+    for source, up in zip(Source, (1, 0, nan, nan, 1), strict=True):
         hub.record(reading(source, "A->C", up, end, Kind.STATUS), at(0))
     hub.record(reading(Source.PUSH, "A->B", 1, end, Kind.STATUS), at(0))
     [shown] = hub.use(network_of("A->C", "C->D"), ("BE",)).view(Kind.STATUS, at(0), 0, 9)[1]

@@ -97,7 +97,8 @@ def test_fifty_kills_lose_nothing(tmp_path, plan_faults):
 def kill_at_a_commit(daemon, delay):
     log = daemon.state / "trunkline.db-wal"
     daemon.wait_for(lambda: daemon.get("status")["running"])
-    before, deadline = log.stat().st_mtime_ns, time.monotonic() + 60
+    # A quick run may have committed already.
+    before, deadline = log.stat().st_mtime_ns, time.monotonic() + 5
     while log.stat().st_mtime_ns == before and time.monotonic() < deadline:
         time.sleep(0.0002)
     time.sleep(0.01 * delay**3)

@@ -17,8 +17,14 @@ MIB = 2**20
 WITHOUT_A_SUBJECT = {
     "/api/v1/bookings/{name}": 404,
     "/api/v1/requests/{name}": 404,
+    "/api/v1/policies/history/{number}": 404,
     "/api/v1/forecast": 409,
     "/api/v1/difference": 409,
+}
+QUERIES = {
+    "/api/v1/trunks/explanation": "from=London&to=Paris&class=BE",
+    "/api/v1/links/history": "id=London->Paris",
+    "/api/v1/booked-bandwidth": "since=2030-01-01T00:00:00Z&until=2030-01-02T00:00:00Z",
 }
 
 
@@ -59,7 +65,8 @@ def test_every_route_checks_the_token_before_reading_a_body(europe, operations):
             assert answer_before_body(europe, method, path, reader) == (403, "forbidden"), path
         else:
             expected = WITHOUT_A_SUBJECT.get(template, 200)
-            assert europe.call(method, path, token=reader).status == expected, path
+            answer = europe.call(method, f"{path}?{QUERIES.get(template, '')}", token=reader)
+            assert answer.status == expected, path
     assert europe.get("decisions?limit=1") == latest
 
 

@@ -65,6 +65,8 @@ def assert_page(europe, path, period, filters, expected):
     page = europe.get(f"{path}?{urlencode(filters | {'configuration': period['name']})}")
     assert page["total"] == len(expected)
     for item in page["items"]:  # What a plan file does not have.
+        assert item.pop("state", None) in (None, "pending", "written")
+        item.pop("reason", None)
         for one in item, *item.get("classes", {}).values():
             assert one.pop("measured_mbps", None) is one.pop("measured_utilization", None) is None
             one.pop("scheduler", None)
