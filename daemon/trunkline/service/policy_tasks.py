@@ -27,7 +27,8 @@ from trunkline.repository.store import Repository, Revision, Snapshot
 from trunkline.service.workers import Notes
 from trunkline.sources import Sources
 
-_LONGEST_MESSAGE, _MOST_DIAGNOSTICS = 2000, 1000
+MOST_DIAGNOSTICS = 1000
+_LONGEST_MESSAGE = 2000
 _NO_STORE = "no store is configured; name a folder under policies in trunkline.toml"
 _OUTDATED = "someone else has changed the store since that version was read; read it again"
 _NOTHING = Snapshot((), "")
@@ -139,7 +140,7 @@ class Trying:
             "refusal": obstacle,
             "diagnostics": [
                 diagnostic_json(diagnostic) | {"store": store, "file": file}
-                for diagnostic, store, file in errors_first[:_MOST_DIAGNOSTICS]
+                for diagnostic, store, file in errors_first[:MOST_DIAGNOSTICS]
             ],
         }
         return _json(answer)

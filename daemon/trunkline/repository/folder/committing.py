@@ -34,9 +34,15 @@ def why_read_only(path: Path) -> str | None:
         return SINGLE_FILE
     home = History(path).home
     for folder in (path, home) if path.exists() else (path.parent,):
-        if folder.exists() and not os.access(folder, os.W_OK | os.X_OK):
-            user = _account_name(os.geteuid())
-            return f"the user {user} may not write to {folder}; keep the rules where it may"
+        if not folder.exists() or os.access(folder, os.W_OK | os.X_OK):
+            continue
+        user = _account_name(os.geteuid())
+        if os.statvfs(folder).f_flag & os.ST_RDONLY:
+            return (
+                f"{folder} is mounted read-only; under systemd, add it to the unit's "
+                f"ReadWritePaths, and let the user {user} own it"
+            )
+        return f"the user {user} may not write to {folder}; let it own the folder and its files"
     return None
 
 

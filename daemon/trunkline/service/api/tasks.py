@@ -14,12 +14,12 @@ from trunkline.model.plan import Plan
 from trunkline.policy.analysis.review import review_policy
 from trunkline.service.laid_rates import Forecast, Overlays
 from trunkline.service.planning_task import PlanningTask
+from trunkline.service.policy_tasks import MOST_DIAGNOSTICS, diagnostic_json
 from trunkline.service.store.files import StoredFile
 from trunkline.service.workers import Notes
 from trunkline.sources import Sources
 
 POLICY_NAME = "policy"
-_LONGEST_MESSAGE, _MOST_DIAGNOSTICS = 2000, 1000
 
 
 @dataclass(frozen=True)
@@ -50,17 +50,7 @@ class Reviewing:
         network = read_network(self.sources.network, default_capacity_mbps=capacity, notes=notes)
         review = review_policy([(self.text, POLICY_NAME)], network)
         errors_first = sorted(review.diagnostics, key=lambda one: one.severity != "error")
-        diagnostics = [
-            {
-                "severity": one.severity,
-                "code": one.code,
-                "line": one.at.line,
-                "column": one.at.column,
-                "message": one.message[:_LONGEST_MESSAGE],
-                "suggestion": one.suggestion[:_LONGEST_MESSAGE],
-            }
-            for one in errors_first[:_MOST_DIAGNOSTICS]
-        ]
+        diagnostics = list(map(diagnostic_json, errors_first[:MOST_DIAGNOSTICS]))
         return orjson.dumps({"valid": not review.errors, "diagnostics": diagnostics})
 
 

@@ -20,9 +20,7 @@ from trunkline.service.api.policy_shapes import (
     Verdict,
 )
 from trunkline.service.api.problems import documented
-from trunkline.service.api.shapes import (
-    LARGEST_NUMBER,
-)
+from trunkline.service.api.shapes import LARGEST_NUMBER
 from trunkline.service.policy_tasks import Applying, Change, Listing, Recalling, Stores, Trying
 from trunkline.service.refusals import NotFound, Refused, require_known
 from trunkline.service.store import decisions
