@@ -24,7 +24,7 @@ export function editing(desk, reveal, signal) {
 
   function choose(name, { focus = false } = {}) {
     chosen = name;
-    go({ file: name, rule: null }, { replace: true });
+    go({ file: name, ...withoutRule(desk) }, { replace: true });
     draw();
     if (focus) sheet.goTo(1);
   }
@@ -68,6 +68,9 @@ export function editing(desk, reveal, signal) {
   return { element: h("div", { class: "policies-editing" }, side, main), enter, goTo };
 }
 
+/** A link to a rule also chooses its store, which must stay chosen. */
+const withoutRule = (desk) => ({ rule: null, store: desk.chosen });
+
 function action(text, onclick, attributes) {
   return h("button", { type: "button", class: "quiet", onclick, ...attributes, ...rights() }, text);
 }
@@ -89,7 +92,7 @@ function fileActions(desk, { name, base, text }) {
 
 function draftActions(desk) {
   const { length } = desk.changes;
-  const preview = () => length && go({ tab: "preview", rule: null });
+  const preview = () => length && go({ tab: "preview", ...withoutRule(desk) });
   return h(
     "div",
     { class: "row end" },

@@ -4,18 +4,26 @@ import { actionButton } from "../lib/actions.js";
 import { post } from "../lib/api.js";
 import { showDifference } from "../lib/difference.js";
 import { fill, h } from "../lib/dom.js";
-import { sentence } from "../lib/format.js";
+import { bandwidth, count, sentence } from "../lib/format.js";
 import { card, empty, failure, field, loading, notice } from "../lib/parts.js";
+import { postPatiently } from "../lib/patience.js";
 import { go } from "../lib/place.js";
 import { problemList } from "./checking.js";
 import { saveSoon } from "./drafts.js";
 import { previewedRules } from "./outcomes.js";
 import { textDifference } from "./text-difference.js";
 
-const BUSY_RETRY_MS = 2000;
 const NO_OUTCOME = "Periods and rules that react to load have no outcome in a plan.";
 
 const said = (tone, text) => notice(tone, h("span", {}, text));
+
+function shortcomings({ unplaced_mbps, failed_rules }) {
+  const causes = [
+    unplaced_mbps > 0 && `${bandwidth(unplaced_mbps)} would find no place`,
+    failed_rules > 0 && `${count(failed_rules, "rule")} would fail`,
+  ];
+  return `The plan would be incomplete: ${causes.filter(Boolean).join(", and ")}.`;
+}
 
 /** It shows the draft and the stores as they are now. The view makes another when either changes. */
 export function preview(desk, { reveal, onApplied }, signal) {
@@ -23,17 +31,10 @@ export function preview(desk, { reveal, onApplied }, signal) {
   const { store, request, wholePolicy } = desk;
   const [verdict, effects] = [h("div", { class: "stack" }), h("div", { class: "policies-column" })];
 
-  async function patiently(route, body, work) {
-    fill(verdict, loading(work));
-    for (;;) {
-      try {
-        return await post(route, body, signal);
-      } catch (error) {
-        if (error.status !== 429) throw error;
-        fill(verdict, loading("Waiting for other work of this kind to end"));
-        await new Promise((wake) => setTimeout(wake, BUSY_RETRY_MS));
-      }
-    }
+  function patiently(route, body, work) {
+    const onWait = (isWaiting) => fill(verdict, loading(isWaiting ? "Waiting for other work of this kind to end" : work));
+    onWait(false);
+    return postPatiently(route, body, onWait, signal);
   }
 
   async function make() {
@@ -47,31 +48,30 @@ export function preview(desk, { reveal, onApplied }, signal) {
       }
       const problems = diagnostics.length > 0 && problemList(diagnostics, store.location, reveal);
       if (!valid) return fill(verdict, said("bad", "The policy would have errors, so it cannot be applied."), problems);
-      const obstacle = store.read_only ?? refusal ?? (!changes && "the store would hold the same as now");
-      const unplanned = await plan();
+      const obstacle = store.read_only ? "the store is read-only" : refusal ?? (!changes && "the store would hold the same as now");
+      const { unplanned, warning } = await plan();
       const offer = obstacle ? said("warn", `It cannot be applied: ${obstacle}.`) : applying(unplanned);
-      fill(verdict, unplanned && failure(new Error(`No plan can be previewed: ${unplanned}`), make), offer, problems);
+      fill(verdict, unplanned && failure(new Error(`No plan can be previewed: ${unplanned}`), make), warning, offer, problems);
     } catch (error) {
       if (!signal.aborted) fill(verdict, failure(error, make));
     }
   }
 
-  /** Gives why there is none. That must not keep a policy from being mended. */
+  /** `unplanned` says why there is no plan. That must not keep a policy from being mended. */
   async function plan() {
     try {
       const answer = await patiently("what-if", { policy: wholePolicy, details: true }, "Planning with your draft");
       const options = { before: `Plan ${answer.plan}`, after: "With the draft", rules: false };
       const notes = answer.notes.map((note) => said("info", sentence(note)));
-      const incomplete = !answer.complete && said("warn", "The plan would be incomplete: a rule fails, or demand is unplaced.");
       fill(
         effects,
-        card("Changes to the plan", incomplete, notes, showDifference(answer.difference, options)),
+        card("Changes to the plan", notes, showDifference(answer.difference, options)),
         card("Each rule's outcome", h("p", { class: "muted" }, NO_OUTCOME), previewedRules(answer, signal)),
       );
-      return null;
+      return { warning: !answer.complete && said("warn", shortcomings(answer.figures)) };
     } catch (error) {
       if (!error.status) throw error;
-      return error.message;
+      return { unplanned: error.message };
     }
   }
 

@@ -7,7 +7,7 @@ import { daemon, onStatus } from "../lib/status.js";
 
 const FAILURES = ["policy", "policy-source", "run"];
 
-/** `follow(answer)` takes that of `policies/apply`. */
+/** `follow(answer)` takes that of `policies/apply`, or null to drop the news. */
 export function progress(signal) {
   const element = h("div", { class: "stack", role: "status" });
   let applied, wasTaken, shown;
@@ -48,8 +48,12 @@ function stage({ policy_revision, plan, waiting, waiting_reason, running }, appl
     return alarms.length ? ["warn", "The daemon has not taken it yet."] : ["info", "Waiting for the daemon to take it…"];
   }
   const taken = "The daemon has taken it";
-  if (plan?.policy_revision === expected) return ["good", `${taken}, and plan ${plan.number} is in force with it.`];
-  if (running || !plan) return ["info", `${taken}, and is planning…`];
+  if (plan?.policy_revision === expected) {
+    const inForce = `${taken}, and plan ${plan.number} is in force with it.`;
+    return plan.complete ? ["good", inForce] : ["warn", `${inForce} That plan is incomplete.`];
+  }
+  if (running) return ["info", `${taken}, and is planning…`];
   if (waiting) return ["warn", `${taken}. Plan ${waiting.number} waits ${waiting_reason}.`, true];
+  if (!plan || alarms.length) return ["warn", `${taken}, but has made no plan with it.`];
   return ["good", `${taken}. It needs no new plan, so plan ${plan.number} stays in force.`];
 }

@@ -6,7 +6,9 @@ import { badge } from "../lib/parts.js";
 import { hunksBetween, linesOf } from "./lines.js";
 
 const AROUND = 3;
-const ROWS_AT_A_TIME = 400;
+/** Few at first, so that a long change does not bury what it does to the plan. */
+const FIRST_ROWS = 24;
+const MORE_ROWS = 400;
 const SIGNS = { added: "+", removed: "−", same: "" };
 
 /** Each change is `{name, base, text}`, with null on the side that lacks the file. */
@@ -29,7 +31,7 @@ function ofFile({ name, base, text }) {
 
   function showMore() {
     const shown = body.children.length;
-    body.append(...rows.slice(shown, shown + ROWS_AT_A_TIME).map(line));
+    body.append(...rows.slice(shown, shown ? shown + MORE_ROWS : FIRST_ROWS).map(line));
     const left = rows.length - body.children.length;
     const more = h("button", { type: "button", onclick: showMore }, "Show more");
     fill(rest, left > 0 && [more, h("span", { class: "muted" }, `${count(left, "line")} to go`)]);

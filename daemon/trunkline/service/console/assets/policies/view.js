@@ -32,12 +32,16 @@ export function view(signal) {
   function follow() {
     const { store, rule } = here().parameters;
     const place = desk.stores && rule !== undefined ? placeOf(rule, desk.stores) : null;
+    const hadFocus = element.contains(document.activeElement);
     desk.chosen = place?.store ?? store ?? null;
     fill(top, tabs(desk, tab()), desk.stores && tab() !== "rules" && storeChoice(desk, tab()));
     showNotices();
     const wanted = JSON.stringify([tab(), rule, tab() !== "rules" && (desk.stores ? desk.store.location : desk.error?.message)]);
     if (wanted !== shown) show(wanted, rule, place);
     else if (editor && !tab()) editor.enter();
+    const focused = document.activeElement;
+    // Buttons such as Preview and Apply go with their tab, and would drop the keyboard's place.
+    if (hadFocus && !(element.contains(focused) && focused.checkVisibility())) top.querySelector("[aria-current]").focus();
   }
 
   function show(wanted, rule, place) {
@@ -99,6 +103,7 @@ export function view(signal) {
 
   desk.on("stores", changed);
   desk.on("draft", () => (tab() === "preview" ? changed() : showNotices()));
+  desk.on("draft", () => applied.follow(null));
   desk.on("answer", () => desk.stores || follow());
   desk.read();
   onPlace(follow, signal);
@@ -121,7 +126,10 @@ function tabs(desk, current) {
 
 function storeChoice({ stores, store }, tab) {
   if (stores.length === 1) return h("span", { class: "muted" }, store.location && `Stored in ${store.location}`);
-  const option = ({ location }) => h("option", { value: location, selected: location === store.location }, location);
+  function option({ location }) {
+    const selected = location === store.location;
+    return h("option", { value: location, selected }, location, !selected && draftOf(location).files.size > 0 && " (has a draft)");
+  }
   const onchange = ({ target }) => location.assign(href("policies", { tab, store: target.value }));
   return h("label", { class: "row muted" }, "Store", h("select", { onchange, "data-key": "store" }, stores.map(option)));
 }

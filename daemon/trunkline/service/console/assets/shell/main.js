@@ -5,6 +5,8 @@ import { empty, failure, loading } from "../lib/parts.js";
 import { here, href } from "../lib/place.js";
 import { session } from "../lib/session.js";
 import { daemon, followStatus, refreshStatus } from "../lib/status.js";
+// In every view, closing the tab must first ask about a draft.
+import "../policies/drafts.js";
 import { banner, header } from "./header.js";
 import { signedIn } from "./sign-in.js";
 
