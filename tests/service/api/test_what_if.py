@@ -31,7 +31,8 @@ def site(tmp_path_factory):
 def planned(site, *options):
     """What `plan --from-plan` makes, and its difference from the plan in force."""
     inputs = "network.yaml", "demands.csv", "-p", "policies", "--from-plan", "old.json"
-    trunkline("plan", *inputs, *options, "-o", "new.json", cwd=site.site)
+    result = trunkline("plan", *inputs, *options, "-o", "new.json", cwd=site.site)
+    assert result.returncode in (0, 3), result.stderr
     difference = trunkline("diff", "old.json", "new.json", "--json", cwd=site.site).stdout
     [period] = json.loads((site.site / "new.json").read_text())["periods"]
     return period, json.loads(difference)
@@ -54,9 +55,13 @@ def loads(links, side=None):
     return {link["id"]: (link[side] if side else link)["load_mbps"] for link in links}
 
 
-def test_a_drain_is_what_a_drain_rule_does(site):
-    difference, details = supposed(site, drained_links=CUT)
-    (site.site / "drain.policy").write_text("Rule works: Drain Link London-Paris\n")
+@pytest.mark.parametrize("body", [{"drained_links": CUT}, {"drained_nodes": ["Paris"]}], ids=min)
+def test_a_drain_is_what_a_drain_rule_does(site, body):
+    difference, details = supposed(site, **body)
+    neighbours = [link["to"] for link in site.get("links?from=Paris")["items"]]
+    ends = neighbours if "drained_nodes" in body else ["London"]
+    drains = ", ".join(f"Drain Link {end}-Paris" for end in ends)
+    (site.site / "drain.policy").write_text(f"Rule works: {drains}\n")
     period, expected = planned(site, "-p", "drain.policy")
     [rules] = (one["rules"] for one in expected["periods"])
     rules[:] = [rule for rule in rules if rule["name"] != "works"]
@@ -123,7 +128,7 @@ def test_an_unknown_name_is_refused(site, key, name, message):
 
 
 def test_the_sweep_is_the_commands_also_from_a_plan_that_was_stored(site):
-    inputs = "network.yaml", "demands.csv", "-p", "policies", "--nodes", "--jobs", "1"
+    inputs = "network.yaml", "demands.csv", "-p", "policies", "--nodes", "--srlgs", "--jobs", "1"
     expected = json.loads(trunkline("failures", *inputs, "-o", "-", cwd=site.site).stdout)
     by_name = {one["name"]: one for one in expected["scenarios"]}
     worst = [by_name[name] for name in expected["summary"]["worst"]]
@@ -136,7 +141,8 @@ def test_the_sweep_is_the_commands_also_from_a_plan_that_was_stored(site):
     assert page == links | {"items": links["items"][3:5]}
     site.stop()
     site.start()
-    assert swept(site, kind="node")["items"] == [one for one in worst if one["kind"] == "node"]
+    for kind in "node", "srlg":
+        assert swept(site, kind=kind)["items"] == [x for x in worst if x["kind"] == kind] != []
 
 
 def test_a_sweep_stays_with_its_plan_until_another_is_asked_for(tmp_path):

@@ -16,6 +16,7 @@ const KINDS = [
 /** Up to this many links, a sweep is quick enough to start unasked. */
 const QUICK_LINKS = 200;
 const ABOUT = "Ranked by the traffic that is lost after re-planning, and then by the peak utilization.";
+const NO_GROUPS = "No link that is in use belongs to a shared-risk group.";
 const UNMADE = "No sweep has been made yet. On a large network it takes minutes, and goes on if you leave.";
 
 /** `open(scenario, configuration)` is called when the user picks a row. */
@@ -70,20 +71,15 @@ export function sweep(network, configurations, open, signal) {
       done: () =>
         stale
           ? notice("info", h("span", {}, `This is for plan ${plan}.`, stale), button)
-          : h("p", { class: "muted" }, `${count(total, "failure")} of plan ${plan}.`),
+          : total
+            ? h("p", { class: "muted" }, `${count(total, "failure")} of plan ${plan}.`)
+            : empty("Nothing of this kind can fail", kind === "srlg" && NO_GROUPS),
       failed: () =>
         notice("bad", h("span", {}, sentence(`the sweep of plan ${plan} ended early: ${error}`)), button),
     };
     fill(standing, states[state]());
   }
 
-  const none = () =>
-    latest.state === "done"
-      ? empty(
-          "Nothing of this kind can fail",
-          kind === "srlg" && "No link that is in use belongs to a shared-risk group.",
-        )
-      : null;
   const changesWith = (status) => [status.plan?.number, latest?.state !== "done" && status.time];
   const columns = columnsOf(network, (scenario) => open(scenario, latest.configuration));
   const rows = pagedTable({
@@ -92,7 +88,7 @@ export function sweep(network, configurations, open, signal) {
     size: 10,
     load,
     columns,
-    none,
+    none: () => null,
     changesWith,
     signal,
   });
