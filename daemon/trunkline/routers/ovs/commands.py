@@ -50,11 +50,12 @@ class Commands:
             raise DeviceError(f"{program} cannot be run: {error.strerror}") from None
         # A refused request for statistics is printed, and the status is still zero.
         if done.returncode or done.stdout.startswith("OFPT_ERROR"):
-            raise CommandError(f"{program}: {_cause(done.stderr or done.stdout, program)}")
+            cause = _cause(done.stderr or done.stdout, program)
+            raise CommandError(f"{program}: {cause or f'it ended with status {done.returncode}'}")
         return done.stdout
 
 
 def _cause(output: str, program: str) -> str:
-    lines = [x for x in output.splitlines() if not x.startswith("Command failed")] or ["it failed"]
+    lines = [x for x in output.splitlines() if not x.startswith("Command failed")] or [""]
     telling = next((line for line in lines if line.startswith(("Error", "OFPT_ERROR"))), lines[-1])
     return "".join(filter(str.isprintable, telling.removeprefix(f"{program}: ")))[:200]
