@@ -9,6 +9,7 @@ from benchmarks.report import Report
 from benchmarks.suites import (
     admission,
     command,
+    console,
     control,
     daemon,
     failures,
@@ -52,6 +53,7 @@ SUITES = {
     "overlay": Suite(overlay.run),
     "startup": Suite(startup.run),
     "daemon": Suite(daemon.run, (instances.FOLDER,)),
+    "console": Suite(console.run, (instances.FOLDER,)),
     "ldap": Suite(ldap.run),
     "lab": Suite(lab.run),
 }

@@ -2,19 +2,16 @@
 
 import json
 import re
-import shutil
-import tempfile
 import time
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing
 from itertools import cycle
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.context import Context
-from benchmarks.instances import INSTANCES
+from benchmarks.daemons import instance_daemon
 from benchmarks.report import Report, Target, duration
 from benchmarks.solving import compile_solver
 from tests.daemon_process import Daemon
@@ -23,24 +20,6 @@ _LARGE, _SMALL = "rf1239", "Geant2012"
 _RUNS, _WARM_UP_RUNS = 200, 20
 _PUSHING_S, _REACTING = 10, "If linkLoad > 0% then Rebalance\nSet HoldDown 1s\n"
 _SLOWEST_ANSWER_S, _LATEST_START_S, _MOST_GROWTH = 0.1, 5.0, 0.05
-
-
-@contextmanager
-def _daemon(context: Context, name: str, policy: str = "") -> Iterator[Daemon]:
-    with tempfile.TemporaryDirectory() as folder:
-        files = [
-            shutil.copyfile(x, Path(folder, x.name)) for x in INSTANCES[name].files(context.data)
-        ]
-        config = Path(folder, "trunkline.toml")
-        config.write_text(f'network = "{files[0].name}"\ndemands = "{files[1].name}"\n')
-        if policy:
-            Path(folder, "site.policy").write_text(policy)
-            config.write_text(f'{config.read_text()}policies = "site.policy"\n')
-        daemon = Daemon(config).start()
-        try:
-            yield daemon
-        finally:
-            daemon.stop()
 
 
 def _answers_during_runs(daemon: Daemon, runs: int) -> tuple[list[float], list[float], list[float]]:
@@ -106,7 +85,7 @@ def _answers_during_pushes(daemon: Daemon, *, with_trunks: bool) -> list[float]:
 
 def _while_measuring(context: Context) -> tuple[dict[str, list[float]], int]:
     """Also counts the rebalancings, to show that the controllers were at work."""
-    with _daemon(context, _LARGE, _REACTING) as daemon:
+    with instance_daemon(context, _LARGE, _REACTING) as daemon:
         answers = {
             what: _answers_during_pushes(daemon, with_trunks=what == "trunk")
             for what in ("link", "trunk")
@@ -128,9 +107,9 @@ def _memory_over_runs(daemon: Daemon) -> list[float]:
 
 def run(context: Context) -> Report:
     compile_solver()
-    with _daemon(context, _LARGE) as daemon:
+    with instance_daemon(context, _LARGE) as daemon:
         answers, starts, plans = _answers_during_runs(daemon, context.repeats)
-    with _daemon(context, _SMALL) as daemon:
+    with instance_daemon(context, _SMALL) as daemon:
         sizes = _memory_over_runs(daemon)
     pushed, moves = _while_measuring(context)
     pushed_p99 = max(np.percentile(one, 99) for one in pushed.values())

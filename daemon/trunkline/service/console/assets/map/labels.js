@@ -14,6 +14,10 @@ export function paintLabels(pen, eye, { marked, layers }, nodes, { radius, weigh
   const isClear = (item) => !marked || marked.clear.has(item);
   // A name on top of another node would be taken for that node's.
   const covered = nodes.filter((node) => !isCrowded || isClear(node)).slice(0, MOST_TRIED).map((node) => box(...eye.toScreen(node), 2 * radius, 2 * radius));
+  const busiest = marked ? [] : layers.slice(-NOTABLE_LINKS);
+  const notable = new Set(busiest.flatMap((link) => [link.source, link.target]));
+  const keptInSight = isCrowded ? busiest.flatMap((link) => [link.spot, link]) : [];
+  covered.push(...keptInSight.map((place) => box(...eye.toScreen(place), 8, 8)));
 
   /** Takes the box if it is in view and keeps `gap` from the other labels. */
   function take(wanted, gap) {
@@ -23,7 +27,6 @@ export function paintLabels(pen, eye, { marked, layers }, nodes, { radius, weigh
   }
 
   Object.assign(pen, { textAlign: "center", textBaseline: "middle", font: `600 ${isCrowded ? 11 : 12}px ${FAMILY}` });
-  const notable = new Set(layers.slice(-NOTABLE_LINKS).flatMap((link) => [link.source, link.target]));
   const rank = (node) => (marked?.rings.has(node) ? 0 : !isClear(node) ? 3 : notable.has(node) ? 1 : 2);
   for (const node of nodes.toSorted((one, other) => rank(one) - rank(other)).slice(0, MOST_TRIED)) {
     if (isCrowded && !isClear(node)) break;
