@@ -136,3 +136,12 @@ def test_tshark_reads_the_rsvp_te_messages(lab):
         ["11", "10.0.2.3,10.0.4.4,192.0.2.2", "0,0,0", "1e+07", "0"],
         ["12", "", "", "", "1"],
     ]
+
+
+def test_tshark_would_complain_of_a_malformed_message(tmp_path):
+    report_with_a_cut_object = bytes.fromhex("200a000c 20100010 00001009")
+    with frr_lab(tmp_path / "pcep.pcap") as (_, capture), pce_for() as pce:
+        with connect(pce, ROUTER) as sock:
+            sock.sendall(report_with_a_cut_object)
+            wait_for(lambda: "malformed" in pce.sessions()["A"].detail, "the end of the session")
+        assert capture.complaints()
