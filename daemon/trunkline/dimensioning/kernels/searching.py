@@ -8,6 +8,7 @@ from trunkline.dimensioning.kernels.layout import (
     Graph,
     Prices,
     Record,
+    Records,
     Search,
     Traffic,
     Tree,
@@ -25,11 +26,10 @@ def _within(limits: Record, hops: float, delay: float, loss: float) -> bool:
 
 
 @inlined
-def _dominated(search: Search, node: int, hops: float, delay: float, loss: float) -> bool:
-    """Whether a path settled at `node`, hence no dearer, uses no more of anything."""
-    at = search.settled[node]
+def dominated(labels: Records, at: int, hops: float, delay: float, loss: float) -> bool:
+    """Whether the settled path `at` or a sibling, hence no dearer, uses no more of anything."""
     while at != NONE:
-        label = search.labels[at]
+        label = labels[at]
         if label.hops <= hops and label.delay <= delay and label.loss <= loss:
             return True
         at = label.sibling
@@ -87,7 +87,7 @@ def _search_under_limits(
         size -= 1
         label = labels[current]
         node = label.node
-        if _dominated(search, node, label.hops, label.delay, label.loss):
+        if dominated(labels, search.settled[node], label.hops, label.delay, label.loss):
             continue
         label.sibling, search.settled[node] = search.settled[node], current
         member = search.waiting[node]
@@ -112,8 +112,8 @@ def _search_under_limits(
             loss = label.loss + count_loss * graph.loss[link]
             if hops > most_hops or delay > most_delay or loss > most_loss:
                 continue
-            if tree.weight[link] == np.inf or _dominated(
-                search, graph.head[link], hops, delay, loss
+            if tree.weight[link] == np.inf or dominated(
+                labels, search.settled[graph.head[link]], hops, delay, loss
             ):
                 continue
             longer = labels[made]

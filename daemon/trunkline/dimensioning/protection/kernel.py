@@ -9,6 +9,7 @@ import numpy as np
 
 from trunkline.dimensioning.kernels.jit import inlined, kernel, routine
 from trunkline.dimensioning.kernels.layout import NONE, Graph, Record, Records, Tree
+from trunkline.dimensioning.kernels.searching import dominated
 from trunkline.dimensioning.kernels.trees import grow_tree, pop, push
 from trunkline.model.arrays import Floats, Ints, LinkIndices
 
@@ -140,17 +141,6 @@ def _switch(
                 strain.change[found[at], risk % columns] += mbps
 
 
-@inlined
-def _dominated(scratch: Scratch, node: int, hops: float, delay: float, loss: float) -> bool:
-    at = scratch.settled[node]
-    while at != NONE:
-        label = scratch.labels[at]
-        if label.hops <= hops and label.delay <= delay and label.loss <= loss:
-            return True
-        at = label.sibling
-    return False
-
-
 @routine
 def _search(
     graph: Graph,
@@ -180,7 +170,7 @@ def _search(
         label = labels[current]
         if label.node == job.target:
             return int(current)
-        if _dominated(scratch, label.node, label.hops, label.delay, label.loss):
+        if dominated(labels, scratch.settled[label.node], label.hops, label.delay, label.loss):
             continue
         label.sibling, scratch.settled[label.node] = scratch.settled[label.node], current
         if made + len(graph.head) > len(labels):
@@ -191,7 +181,8 @@ def _search(
             head, hops = graph.head[link], label.hops + by_hops
             delay = label.delay + by_delay * graph.delay[link]
             loss = label.loss + by_loss * graph.loss[link]
-            if not graph.usable[job.mask, link] or _dominated(scratch, head, hops, delay, loss):
+            settled = scratch.settled[head]
+            if not graph.usable[job.mask, link] or dominated(labels, settled, hops, delay, loss):
                 continue
             if limited and (
                 hops + to_go[1, head] > job.hops

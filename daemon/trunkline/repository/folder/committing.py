@@ -11,10 +11,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from trunkline.errors import InputError
-from trunkline.formats.atomic import check_writable, temporary_beside
+from trunkline.formats.atomic import check_writable, sync_folder, temporary_beside
 from trunkline.policy.limits import MAX_FILE_BYTES
 from trunkline.repository.files import is_policy_name
-from trunkline.repository.folder.disk import make_folder, sync_folder, write_new
+from trunkline.repository.folder.disk import make_folder, write_new
 from trunkline.repository.folder.history import History, Record, digest, index_of, listing_of
 from trunkline.repository.folder.scanning import Files, scan, version_of
 from trunkline.repository.folder.staging import move_into_place

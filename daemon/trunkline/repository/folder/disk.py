@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from trunkline.formats.atomic import sync_folder
 from trunkline.repository.store import ChangedMeanwhile
 
 
@@ -49,11 +50,6 @@ def write_new(path: Path, content: bytes, like: Path | None = None) -> None:
         file.write(content)
         file.flush()
         os.fsync(file.fileno())
-
-
-def sync_folder(folder: Path) -> None:
-    with suppress(OSError), _opened(folder) as descriptor:  # Some file systems cannot.
-        os.fsync(descriptor)
 
 
 def _give_access(descriptor: int, model: os.stat_result, mode: int) -> None:

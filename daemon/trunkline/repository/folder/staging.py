@@ -9,10 +9,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from trunkline.errors import InputError
-from trunkline.formats.atomic import write_atomically
+from trunkline.formats.atomic import sync_folder, write_atomically
 from trunkline.policy.limits import MAX_FILE_BYTES
 from trunkline.repository.files import is_policy_name
-from trunkline.repository.folder.disk import locked, sync_folder
+from trunkline.repository.folder.disk import locked
 from trunkline.repository.folder.history import History, Record, digest
 
 

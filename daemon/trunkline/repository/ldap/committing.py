@@ -6,10 +6,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 from trunkline.errors import InputError
+from trunkline.model.wording import printable
 from trunkline.policy.diagnostics import PolicyError
 from trunkline.repository.ldap import revisions
 from trunkline.repository.ldap.changes import Change, changes, wanted_entries
-from trunkline.repository.ldap.entries import Entry, printable
+from trunkline.repository.ldap.entries import Entry
 from trunkline.repository.ldap.link import Link
 from trunkline.repository.ldap.searching import Scope, search
 from trunkline.repository.ldap.snapshots import SnapshotReader

@@ -12,7 +12,7 @@ from typing import Any
 import ldap3
 from ldap3.core.exceptions import LDAPException
 
-from trunkline.errors import InputError
+from trunkline.formats.certificates import trusting
 from trunkline.model.units import quoted
 from trunkline.repository.ldap.link import STOP_CHECK_S, Link, no_answer
 from trunkline.repository.ldap.options import LdapOptions
@@ -68,12 +68,7 @@ class _VerifiedTls(ldap3.Tls):
         super().__init__()
         self._host = server.host
         self.rejection: str | None = None
-        try:
-            self._context = options.ca_file and ssl.create_default_context(cafile=options.ca_file)
-        except OSError as error:
-            cause = "it holds no PEM certificate" if isinstance(error, ssl.SSLError) else None
-            message = f"cannot be used as a CA file: {cause or error.strerror}"
-            raise InputError(message, str(options.ca_file)) from None
+        self._context = options.ca_file and trusting(options.ca_file)
 
     def wrap_socket(self, connection: Any, do_handshake: bool = False) -> None:
         context = self._context or ssl.create_default_context()

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from trunkline.model.units import quoted
+from trunkline.model.wording import printable
 from trunkline.policy.diagnostics import Code, Diagnostic, PolicyError, Position
 
 FORMAT = 1
@@ -179,7 +180,3 @@ def numbered(values: Iterable[str]) -> list[str]:
     if len(values) == 1 and values[0] and not _NUMBERED.fullmatch(values[0]):
         return values
     return [f"{{{index}}}{value}" for index, value in enumerate(values)]
-
-
-def printable(text: str) -> str:
-    return text if text.isprintable() else repr(text)[1:-1]

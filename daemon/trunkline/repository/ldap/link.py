@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from ldap3.core.results import RESULT_CODES
 
+from trunkline.model.wording import printable
 from trunkline.repository.ldap import ber
-from trunkline.repository.ldap.entries import printable
 from trunkline.repository.store import Unavailable
 
 STOP_CHECK_S = 0.1

@@ -9,9 +9,10 @@ from datetime import UTC, datetime
 from typing import Any
 
 from trunkline.errors import InputError
+from trunkline.model.wording import printable
 from trunkline.policy.syntax import Statement
 from trunkline.repository.ldap.changes import Change
-from trunkline.repository.ldap.entries import FORMAT, OPERATIONAL, Entry, printable
+from trunkline.repository.ldap.entries import FORMAT, OPERATIONAL, Entry
 from trunkline.repository.ldap.link import Link
 from trunkline.repository.ldap.searching import Scope, search
 from trunkline.repository.ldap.snapshots import Draft, group_name, named

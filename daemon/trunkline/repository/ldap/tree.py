@@ -12,7 +12,8 @@ from collections.abc import Iterable, Mapping
 
 from trunkline.errors import InputError
 from trunkline.model.units import quoted
-from trunkline.repository.ldap.entries import FORMAT, LINKS, Entry, parent_key, printable
+from trunkline.model.wording import printable
+from trunkline.repository.ldap.entries import FORMAT, LINKS, Entry, parent_key
 from trunkline.repository.store import Unavailable
 
 _LINKS = frozenset(LINKS)

@@ -8,6 +8,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from trunkline.model.units import quoted
+from trunkline.model.wording import printable
 from trunkline.policy.diagnostics import Code, PolicyError
 from trunkline.policy.formatter import statement_text
 from trunkline.policy.lexer import Lexer
@@ -15,7 +16,7 @@ from trunkline.policy.parser import parse_document
 from trunkline.policy.pieces import comment_pieces
 from trunkline.policy.printer import body_text, value_text
 from trunkline.policy.syntax import Name, Statement
-from trunkline.repository.ldap.entries import Entry, printable
+from trunkline.repository.ldap.entries import Entry
 
 # Shapes are patterns over one letter for each token.
 _LETTERS = {"WORD": "w", "STRING": "s", "DASH": "-", "ARROW": "-", "COMMA": ","}
