@@ -24,8 +24,9 @@ def booking(profile, zone="UTC", links=("A->B",), **dates):
 def random_booking(chance, day):
     cuts = sorted(chance.sample(range(0, 240, 15), 3) + chance.sample(range(240, 1440), 3))
     times = [f"{minute // 60}:{minute % 60:02}" for minute in cuts]
+    days = "daily", "Sat", "Sun", "Mon-Fri"
     windows = [
-        f"{chance.choice(['daily', 'Sat', 'Sun', 'Mon-Fri'])} {start}-{end} {chance.randint(1, 99)}M"
+        f"{chance.choice(days)} {start}-{end} {chance.randint(1, 99)}M"
         for start, end in pairwise([*times, times[0]])
     ]
     first, last = sorted(day + timedelta(chance.randint(-3, 3)) for _ in "12")

@@ -85,18 +85,20 @@ def test_a_day_is_that_of_the_browser_also_when_its_clocks_change(browser, daemo
     page.get_by_label("Show as text").check()
     expect(page.get_by_role("list", name="__proto__").get_by_role("listitem")).to_have_text(
         [
-            "00:00 CEST–01:30 CEST 0 Mbit/s",
-            "01:30 CEST–02:30 CEST 4 Mbit/s",
-            "02:30 CEST–04:00 CET 2 Mbit/s",
-            "04:00 CET–24:00 0 Mbit/s",
+            "00:00 CEST\N{EN DASH}01:30 CEST 0 Mbit/s",
+            "01:30 CEST\N{EN DASH}02:30 CEST 4 Mbit/s",
+            "02:30 CEST\N{EN DASH}04:00 CET 2 Mbit/s",
+            "04:00 CET\N{EN DASH}24:00 0 Mbit/s",
         ]
     )
     # New York has not changed its clocks yet, so it is five hours behind and not six.
     page.get_by_role("button", name="Day after").click()
-    expect(page.get_by_role("list", name=NASTY)).to_contain_text("13:00–23:00 10 Mbit/s")
-    expect(page.get_by_role("list", name="dated")).to_contain_text("01:00–24:00 1 Mbit/s")
+    expect(page.get_by_role("list", name=NASTY)).to_contain_text("13:00\N{EN DASH}23:00 10 Mbit/s")
+    expect(page.get_by_role("list", name="dated")).to_contain_text("01:00\N{EN DASH}24:00 1 Mbit/s")
     page.get_by_label("Show as text").uncheck()
-    chart = page.get_by_role("img", name="together. The peak is 11 Mbit/s, during 13:00–23:00.")
+    chart = page.get_by_role(
+        "img", name="together. The peak is 11 Mbit/s, during 13:00\N{EN DASH}23:00."
+    )
     expect(chart).to_be_visible()
     expect(chart.locator(".activity-now")).to_be_hidden()
     line = chart.locator(".activity-area")
@@ -110,12 +112,12 @@ def test_a_day_is_that_of_the_browser_also_when_its_clocks_change(browser, daemo
 def test_today_has_a_mark_for_now_and_follows_the_bookings(console, daemon):
     page = console(daemon, "activity?tab=bookings")
     page.get_by_role("button", name="Next", exact=True).click()
-    expect(page.get_by_text("21–23 of 23")).to_be_visible()
+    expect(page.get_by_text("21\N{EN DASH}23 of 23")).to_be_visible()
     daemon.post("bookings", {"name": "new", "from": "D", "to": "S01", "profile": "00:00-24:00 7M"})
-    plot = page.get_by_role("img", name="new. The peak is 7 Mbit/s, during 00:00–24:00.")
+    plot = page.get_by_role("img", name="new. The peak is 7 Mbit/s, during 00:00\N{EN DASH}24:00.")
     expect(plot).to_be_visible()
     daemon.call("DELETE", "bookings/idle-0")
-    expect(page.get_by_text("21–23 of 23")).to_be_visible()
+    expect(page.get_by_text("21\N{EN DASH}23 of 23")).to_be_visible()
     share = plot.evaluate("one => one.querySelector('i').offsetLeft / one.offsetWidth")
     now = datetime.now(UTC)
     passed = (now - now.replace(hour=0, minute=0, second=0)) / timedelta(days=1)

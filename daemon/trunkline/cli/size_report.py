@@ -31,7 +31,7 @@ _ROWS = (
     ("  of reservation", "reservation_cost", _amount),
     ("  of mismatch", "mismatch_cost", _amount),
     ("  of changes", "change_cost", _amount),
-    ("Extra over the optimum", "extra_cost_fraction", format_percent),
+    ("Extra over the optimum", "extra_cost_fraction", lambda x: format_percent(round(x, 8))),
     ("Mean reservation", "mean_capacity_mbps", format_bandwidth),
     ("Mean traffic above it", "mean_above_mbps", format_bandwidth),
     ("Most above it on one LSP", "peak_above_mbps", format_bandwidth),

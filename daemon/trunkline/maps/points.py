@@ -31,7 +31,7 @@ def separated(points: Points, spacing: float) -> Points:
     rank[np.argsort(place, kind="stable")] = np.arange(len(points))
     rank -= (counts.cumsum() - counts)[place]
     rosette = 0.6 * spacing * np.sqrt(rank + 0.5) * np.exp(1j * _GOLDEN_ANGLE * rank)
-    points = (points + rosette * (counts[place] > 1)).astype(np.complex128)
+    points = np.add(points, rosette * (counts[place] > 1))
     ranks = list(range(2, min(_NEIGHBOURS + 1, len(points)) + 1))
     for _ in range(_ROUNDS if ranks else 0):
         plane = np.column_stack([points.real, points.imag])
@@ -40,7 +40,7 @@ def separated(points: Points, spacing: float) -> Points:
             break
         lack = np.maximum(spacing - distance, 0) / np.maximum(distance, 1e-9)
         points = points + 0.4 * ((points[:, None] - points[other]) * lack).sum(axis=1)
-    return points
+    return np.asarray(points, np.complex128)
 
 
 def packed(parts: list[Points], gap: float) -> list[Points]:

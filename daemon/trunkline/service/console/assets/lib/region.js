@@ -3,6 +3,7 @@
 import { fill, h } from "./dom.js";
 import { number } from "./format.js";
 import { empty, failure, loading, table } from "./parts.js";
+import { href } from "./place.js";
 import { daemon, onStatus } from "./status.js";
 
 /**
@@ -57,7 +58,10 @@ export function region({ what, load, show, signal, changesWith = () => null }) {
 export const everyBeat = (status) => status.time;
 export const everyPlan = (status) => [status.plan?.number, status.configuration, status.waiting?.number];
 
-export const noPlan = () => empty("No plan is in force yet", "It appears here once a run has made one.");
+export function noPlan() {
+  const approve = h("a", { href: href("activity") }, "Review the plan that waits");
+  return empty("No plan is in force yet", daemon.status.waiting ? approve : "It appears here once a run has made one.");
+}
 
 /** A table whose pages come from the daemon: `load({limit, offset}, signal)` gives `{items, total}`. */
 export function pagedTable({ what, label, load, columns, none, size = 20, ...rest }) {
