@@ -127,6 +127,14 @@ def test_a_request_dimensions_with_the_measured_demand(replay):
     assert decided(result, "plan")[1:] == [("00:10", "hot")]
 
 
+def test_a_quiet_trunk_stays_on_its_explicit_lsp_in_a_plan_for_the_measured_demand(replay):
+    policy = MIN_MAX + "SetupLSP A-C-B 30Mbps\nRule hot: If linkLoad > 90% then Redimension"
+    result = replay("A->B,C->A", ["30,1", "4,95", "50,0"], policy)
+    assert decided(result, "plan")[1:] == [("00:10", "hot")]
+    assert "Failed" not in result.decisions[-1].text
+    assert column(result, "max_utilization") == [0.3, 0.95, 0.5]
+
+
 def test_a_gap_restarts_the_wait_of_a_rule(replay):
     policy = 'If linkLoad > 10% for 15min then Alert "hot"'
     steady = replay("A->B", [80] * 5, policy)

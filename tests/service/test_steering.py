@@ -29,6 +29,18 @@ def shares(site):
     return site.controller.pilot.live().routing.share.round(1).tolist()
 
 
+def test_measured_demand_leaves_an_explicit_lsp_its_bandwidth_while_its_rule_lasts(start):
+    hot = "If linkLoad > 90% then Redimension\n"
+    site = start(f"{hot}SetupLSP A-C-B 30Mbps")
+    site.push(links=[{"link": "B->A", "rate_mbps": 99}], trunks=trunk(4))
+    site.next_run()
+    assert (site.custody.view.current.record.demands, site.carried) == ("measured", 30)
+    assert site.custody.view.configuration.complete
+    site.write_rules(hot)
+    site.next_run()
+    assert site.carried == 4
+
+
 @pytest.mark.parametrize("settings", ["", "monitoring.forecast_percentile = 75"])
 def test_a_scheduled_run_follows_the_stored_history_only_if_asked(start, settings):
     site, rates = start(NIGHTLY, settings), np.random.default_rng(6).integers(20, 60, 20).tolist()

@@ -8,10 +8,11 @@ import numpy as np
 from trunkline.model.arrays import Bools, Floats, Ints
 from trunkline.model.calendar import DEFAULT_PERIOD, Calendar
 from trunkline.model.classes import in_service_order
+from trunkline.model.configuration import Configuration
 from trunkline.model.demands import EVERY_PERIOD, Demands, NamedPeriod, Trunks
 from trunkline.model.measurements import TrunkKey
 from trunkline.model.network import Network
-from trunkline.model.trunk_keys import trunks_named
+from trunkline.model.trunk_keys import keys_of, places, trunks_named
 
 IDLE_MBPS = 0.001
 """What a configured trunk gets at least, so that it keeps an LSP while it is idle."""
@@ -52,6 +53,29 @@ def laid_over(
     # A row without a period would add to those with one, so every row names its own.
     period = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
     return Demands(_joined(parts), period, tuple(named.values()))
+
+
+def keeping_explicit_lsps(
+    network: Network, demands: Demands, calendar: Calendar, configured: Sequence[Configuration]
+) -> Demands:
+    """Keeps for each trunk what its explicit LSPs took from its configured demand.
+
+    Or else a quiet hour would fail their rules, and take their traffic off its path.
+    """
+    raised = {}
+    for period, one in {x.situation.period: x for x in configured}.items():
+        if not one.directives.explicit_lsps:
+            continue
+        pinned = np.zeros(len(one.trunks))
+        for lsp in one.directives.explicit_lsps:
+            pinned[lsp.trunk] += lsp.bandwidth_mbps
+        least = np.minimum(pinned, one.trunks.bandwidth_mbps)
+        keys, trunks = keys_of(network, one.trunks), demands.trunks_in(period)
+        at = places(keys, keys_of(network, trunks))
+        is_short = np.append(trunks.bandwidth_mbps, 0.0)[at] < least
+        if is_short.any():
+            raised[period] = Rates(keys, np.where(is_short, least, np.nan))
+    return laid_over(network, demands, calendar, raised) if raised else demands
 
 
 def _rows_in(demands: Demands, period: str) -> Trunks:

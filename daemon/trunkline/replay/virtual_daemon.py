@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from trunkline.configurations import sizing_of
+from trunkline.configurations import configure, sizing_of
 from trunkline.control.actions import Kind
 from trunkline.control.autosize.report import Reporter
 from trunkline.control.autosize.sizer import Sizer
@@ -17,7 +17,7 @@ from trunkline.model.forecast import forecast_from_history
 from trunkline.model.history import History
 from trunkline.model.measurements import Measurements
 from trunkline.model.plan import Outcome, PeriodPlan, Plan
-from trunkline.model.rates import Rates, laid_over
+from trunkline.model.rates import Rates, keeping_explicit_lsps, laid_over
 from trunkline.model.units import format_bandwidth, format_percent
 from trunkline.model.wording import first_few
 from trunkline.planning import SizedPlan, make_sized_plan
@@ -125,9 +125,15 @@ class VirtualDaemon:
             self.decisions.append(Decision(now, RESIZE, entry.rule, entry.text))
 
     def _run(self, now: datetime, old: Plan | None, asked: ByTrunk) -> SizedPlan:
+        network, demands = self._inputs.network, self._demands
+        if demands is not self._configured:
+            calendar, configured = configure(
+                network, self._configured, self._inputs.policy, (), now
+            )
+            demands = keeping_explicit_lsps(network, demands, calendar, configured)
         return make_sized_plan(
-            self._inputs.network,
-            self._demands,
+            network,
+            demands,
             self._inputs.policy,
             Sizes(self._sizes, asked),
             failed_links=self._unusable,

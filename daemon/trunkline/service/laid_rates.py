@@ -19,7 +19,7 @@ from trunkline.model.demands import Demands
 from trunkline.model.forecast import forecast_from_history
 from trunkline.model.history import Bucket
 from trunkline.model.network import Network
-from trunkline.model.rates import Rates, laid_over
+from trunkline.model.rates import Rates, keeping_explicit_lsps, laid_over
 from trunkline.model.trunk_keys import keys_of
 from trunkline.model.wording import counted
 from trunkline.policy import Policy
@@ -80,7 +80,7 @@ class Overlays:
         plain = InUse(configured, "configured", back, {})
         if not (rates or self.forecast or self.measured):
             return plain
-        calendar, _ = configure(network, configured, policy)
+        calendar, configurations = configure(network, configured, policy)
         over = hashlib.sha256(demands_csv_bytes(network, configured)).hexdigest()
         demands, source, remark = configured, plain.source, ""
         if rates and not self.afresh and facts["over"] == over:
@@ -99,6 +99,7 @@ class Overlays:
             return plain
         # The way that later runs will take, so that they arrive at the same basis.
         demands = laid_over(network, configured, calendar, rates)
+        demands = keeping_explicit_lsps(network, demands, calendar, configurations)
         files: dict[Role, StoredFile] = {
             "used-demands": StoredFile.of("demands.csv", [demands_csv_bytes(network, demands)]),
             "overlay": pack(rates, over=over, source=source, remark=remark),
