@@ -110,6 +110,8 @@ def read(site, text):
 def test_times_are_seconds_unless_a_unit_is_given(site):
     text = "Time;From;To;Bandwidth (Gbps);Duration (ms)\n1799049600,5;a;D;0,5;250\n2s;B;A;1M;3 s\n"
     assert read(site, text) == [(1799049600.5, 0, 3, 500, 0.25), (2, 1, 0, 1, 3)]
+    text = "time,from,to,bandwidth,Duration (min)\n2h,A,B,1,1.5\n"
+    assert read(site, text) == [(7200, 0, 1, 1, 90)]
 
 
 @pytest.mark.parametrize(
@@ -120,7 +122,7 @@ def test_times_are_seconds_unless_a_unit_is_given(site):
         ("-1,A,B,1,1", "negative"),
         ("0,A,B,0,1", "outside 1 kbit/s"),
         ("0,A,B,1,0", "above zero"),
-        ("0,A,B,1,5min", "not in seconds"),
+        ("0,A,B,1,5yr", "not a unit of time"),
         ("0,A,B,1,", "no value"),
         ("#DIV/0!,A,B,1,1", "a spreadsheet's error"),
         ("0,A,B,1,1\n0,A,B,1,1", "over 2 requests"),

@@ -69,6 +69,16 @@ def test_a_first_column_may_count_the_samples(size, label):
     assert (lsp["name"], lsp["capacity_mbps"]) == ("day", pytest.approx([10, 30], abs=1e-3))
 
 
+@pytest.mark.parametrize(
+    "label", ["x (Gbps) peak", "x\uff08Gbps\uff09", "x (Gig)", "x [bytes]", "x (%)"]
+)
+def test_a_unit_that_would_not_be_used_is_refused(tmp_path, label):
+    (series := tmp_path / "series.csv").write_text(f"t,London (core),{label}\n0,1,2\n1,1,2\n")
+    result = trunkline("size", series)
+    assert result.returncode == 2
+    assert f"series.csv:1: column '{label}'" in result.stderr and "like a unit" in result.stderr
+
+
 def test_a_later_column_never_counts_the_samples(size):
     assert "no 'time' column" in size("x,k\n1,2\n3,4\n")[1]
 

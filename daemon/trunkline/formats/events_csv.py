@@ -22,14 +22,14 @@ from trunkline.model.timed_requests import (
     SMALLEST_MBPS,
     TimedRequest,
 )
-from trunkline.model.units import delay_power, parse_number, quoted
+from trunkline.model.units import parse_number, seconds_in
 
 _FIELDS = Vocabulary(
-    Field("time", Kind.DELAY, "start start_time arrival arrival_time", required=True),
+    Field("time", Kind.TIME, "start start_time arrival arrival_time", required=True),
     FROM,
     TO,
     Field("bandwidth", Kind.BANDWIDTH, "bw rate demand", required=True),
-    Field("duration", Kind.DELAY, "holding_time lifetime", required=True),
+    Field("duration", Kind.TIME, "holding_time lifetime", required=True),
 )
 
 
@@ -64,10 +64,7 @@ def _seconds(table: Table, key: str) -> Floats:
 
     def parse(text: str) -> float:
         digits = text.rstrip(ascii_letters)
-        try:
-            per_second: int = 10 ** (3 - delay_power(text[len(digits) :] or column_unit))
-        except ValueError:
-            raise ValueError(f"{quoted(text)} is not in seconds; write a number like 90") from None
-        return parse_number(digits or text, notation=notation) / per_second
+        unit = seconds_in(text[len(digits) :] or column_unit)
+        return parse_number(digits or text, notation=notation) * unit.numerator / unit.denominator
 
     return np.array(table.required(key, parse))

@@ -16,6 +16,7 @@ class Kind(Enum):
     BANDWIDTH = auto()
     DELAY = auto()
     FRACTION = auto()
+    TIME = auto()
 
 
 UNIT_POWERS: dict[Kind, Callable[[str], int]] = {
@@ -23,6 +24,8 @@ UNIT_POWERS: dict[Kind, Callable[[str], int]] = {
     Kind.DELAY: units.delay_power,
     Kind.FRACTION: units.fraction_power,
 }
+UNIT_CHECKS: dict[Kind, Callable[[str], object]] = {**UNIT_POWERS, Kind.TIME: units.seconds_in}
+"""Each raises ValueError for what is no unit of that kind."""
 
 _BRACKETED = re.compile(r"([^(\[]+)[(\[](?:in )?([^)\]]*)[)\]][\s:*]*", re.IGNORECASE)
 _WORD_START = re.compile(r"(?<=[a-z]{2})(?=[A-Z][A-Za-z])|(?=%)")
@@ -79,7 +82,7 @@ class Vocabulary:
         label = label[:_MAX_LABEL_CHARACTERS]
         stem = _BRACKETED.fullmatch(label) or _SUFFIXED.fullmatch(label)
         words = [_word(label)]
-        if stem and (stem.re is _BRACKETED or any(_is_unit(stem[2], kind) for kind in Kind)):
+        if stem and (stem.re is _BRACKETED or any(_is_unit(stem[2], kind) for kind in UNIT_POWERS)):
             words.append(_word(stem[1]))
         for word in words:
             for close in difflib.get_close_matches(word, self._by_word, n=1, cutoff=0.8):
@@ -94,7 +97,7 @@ class Vocabulary:
         if field is None:
             return None
         exact = _word(name) == _word(field.key)
-        return Match(field, unit if field.kind in UNIT_POWERS else "", exact)
+        return Match(field, unit if field.kind in UNIT_CHECKS else "", exact)
 
 
 def _word(label: str) -> str:
@@ -105,6 +108,6 @@ def _is_unit(text: str, kind: Kind) -> bool:
     if kind is Kind.BANDWIDTH and units.counts_bytes(text):
         return True  # So that it is refused as bytes, not passed over as an unknown column.
     try:
-        return kind in UNIT_POWERS and UNIT_POWERS[kind](text) is not None
+        return kind in UNIT_CHECKS and UNIT_CHECKS[kind](text) is not None
     except ValueError:
         return False

@@ -39,6 +39,11 @@ _WITH_UNIT = re.compile(
     r"([kmgt]?i?(?:b|bits?|bytes?)(?:ps|/s|/sec)|(?<=[(\[])[kmgt](?:b|bit)?)[)\]]?",
     re.IGNORECASE,
 )
+_STRAY_UNIT = re.compile(
+    r"[(\[\uff08](?:in )?([kmgt]?i?(?:b|bits?|bytes?)(?:ps|/s|/sec)|[kmgt]i?(?:b|bits?)"
+    r"|[kmgt]?i?bytes|bits|octets|pps|%|(?:kilo|mega?|giga?|tera)(?:s|bits?)?)[)\]\uff09]",
+    re.IGNORECASE,
+)
 _UNKNOWN = frozenset(("nan", "NaN", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "-"))
 _TOTAL = re.compile(r"(?:sub|grand )?totals?:?|sum", re.IGNORECASE)
 _REMARK = re.compile(r"(?:remark|comment|note|description)s?", re.IGNORECASE)
@@ -82,6 +87,10 @@ def _wide(
         labelled = _WITH_UNIT.fullmatch(label[:1000])
         name, unit = labelled.groups() if labelled else (label, "")
         try:
+            # A pair's name is checked against the network, and any other name could hide a unit.
+            if not pairs_only and (stray := _STRAY_UNIT.search(name[:1000])):
+                advice = "end the heading with a unit of bandwidth, such as (Gbps)"
+                raise ValueError(f"{quoted(stray[1])} looks like a unit; {advice}")
             bandwidth_power(unit)
             name = parse_name(name)
         except ValueError as error:

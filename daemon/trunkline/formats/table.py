@@ -7,7 +7,7 @@ from itertools import islice
 
 from trunkline.errors import nearest
 from trunkline.formats.columns import Column, Table
-from trunkline.formats.fields import UNIT_POWERS, Field, Kind, Match, Vocabulary
+from trunkline.formats.fields import UNIT_CHECKS, Field, Kind, Match, Vocabulary
 from trunkline.formats.limits import MAX_COLUMNS, MAX_TITLE_ROWS
 from trunkline.formats.source import Source
 from trunkline.formats.table_body import Header, lines_from, read_body
@@ -117,7 +117,7 @@ def _choose_columns(
             continue
         if match.unit:
             try:
-                UNIT_POWERS[match.field.kind](match.unit)
+                UNIT_CHECKS[match.field.kind](match.unit)
             except ValueError as error:
                 raise source.error(f"column {quoted(label)}: {error}", header.line) from None
         earlier, rival = chosen.get(match.field.key, (position, None))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from enum import Enum
+from fractions import Fraction
 
 LARGEST = 1e12
 """No quantity is larger, so that sums and powers of them stay finite."""
@@ -111,6 +112,12 @@ def counts_bytes(unit: str) -> bool:
 def delay_power(unit: str) -> int:
     """The power of ten that turns `unit` into milliseconds."""
     return _power(unit, _DELAY_UNITS, "delay; use us, ms or s")
+
+
+def seconds_in(unit: str) -> Fraction:
+    if unit.casefold() in _SECONDS:
+        return Fraction(_SECONDS[unit.casefold()])
+    return Fraction(10) ** (_power(unit, _DELAY_UNITS, "time; use ms, s, min, h or d") - 3)
 
 
 def fraction_power(unit: str) -> int:
