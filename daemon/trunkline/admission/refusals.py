@@ -13,7 +13,7 @@ from trunkline.admission.hours import hours_of
 from trunkline.admission.search import Graph, Path
 from trunkline.model.admission_rules import Bound
 from trunkline.model.arrays import Bools
-from trunkline.model.booking import Refusal, Request, Shortage
+from trunkline.model.booking import Purpose, Refusal, Request, Shortage
 from trunkline.model.profile import BITS
 from trunkline.model.units import format_bandwidth, format_delay, format_percent
 
@@ -48,6 +48,8 @@ def explain(graph: Graph, account: Account, need: Need, options: Sequence[Constr
     for_class = f" for {request.traffic_class} under rule {rule}" if rule else ""
     when = f"{shortage.hours} ({request.time_zone})"
     reason = f"{shortage.link} is short{for_class} during {when}; {fits} would fit then"
+    if request.purpose is not Purpose.BOOKING and shortage.hours == "00:00-24:00":
+        reason = f"{shortage.link} is short{for_class}; {fits} would fit"
     return Refusal(request, reason, shortage, rule)
 
 

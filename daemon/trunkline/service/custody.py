@@ -131,10 +131,12 @@ class Custody:
                 self._journal.note(decision)
 
     def judge_bookings(self) -> None:
-        if text := news.shortcomings(self.view.bookings, self._journal.clock()):
-            self._journal.raise_alarm(Trouble.BOOKING, text)
+        if ailing := news.ailing(self.view.bookings, self._journal.clock()):
+            # The text has the room that is left, which changes with every other reservation.
+            gist = {(one.request.key, bool(one.links)) for one in ailing}
+            self._journal.raise_alarm(Trouble.BOOKING, news.shortcomings(ailing), gist)
         else:
-            self._journal.clear_alarm(Trouble.BOOKING, "Every booking has its paths.")
+            self._journal.clear_alarm(Trouble.BOOKING, "Every booking and request has its paths.")
 
     def follow_clock(self) -> None:
         """Puts the configuration for the present time in force. A pause yields only to bookings."""

@@ -38,6 +38,7 @@ class Trouble(StrEnum):
 class Alarm:
     since: datetime
     text: str
+    gist: object
 
 
 @dataclass(frozen=True)
@@ -87,15 +88,16 @@ class Journal:
             self.raise_alarm(Trouble.STORAGE, f"The state cannot be saved: {error}")
         self._announce(now, decision)
 
-    def raise_alarm(self, about: Trouble, text: str) -> None:
-        """Says nothing if the alarm already stands with this text."""
+    def raise_alarm(self, about: Trouble, text: str, gist: object = None) -> None:
+        """Says nothing if the alarm already stands with this gist, which by default is its text."""
         with self._alarming:
-            standing = self.alarms.get(about)
-            if standing and (standing.text == text or about is Trouble.STORAGE):
+            standing, gist = self.alarms.get(about), gist or text
+            if standing and about is Trouble.STORAGE:
                 return
             since = standing.since if standing else self.clock()
-            self.alarms = {**self.alarms, about: Alarm(since, text)}
-            self.note(Decision(Kind.ALARM, text, str(about)))
+            self.alarms = {**self.alarms, about: Alarm(since, text, gist)}
+            if not standing or standing.gist != gist:
+                self.note(Decision(Kind.ALARM, text, str(about)))
 
     def clear_alarm(self, about: Trouble, text: str) -> None:
         with self._alarming:

@@ -169,3 +169,28 @@ def test_nothing_is_overbooked_and_all_is_released_in_the_end(ring, strategy, se
 
 def test_a_refusal_names_all_the_lightpaths_that_it_waits_for(net):
     assert net.ask("big", 250).refusal.reason.endswith("has confirmed lightpaths 1, 2")
+
+
+def test_a_request_that_a_cut_has_broken_asks_for_a_lightpath_and_raises_one_alarm(net):
+    net.answer(1)
+    net.ask("big", 120)
+    net.mark("B->C", up=False)
+    assert net.phases == ["releasing", "requested"]
+    assert net.view.on_demand.lightpaths["2"].links == LONG
+    before = net.site.journal.alarms["booking"].text
+    net.ask("small", 5, flow=("A", "E", "BE"))
+    net.site.controller.step()
+    assert net.site.journal.alarms["booking"].text != before
+    assert sum("big is broken" in one.text for one in net.site.log("alarm")) == 1
+    net.answer(2)
+    net.site.controller.step()
+    assert (190, (2,)) in net.lsps and "booking" not in net.site.journal.alarms
+
+
+def test_a_request_whose_ends_are_cut_apart_asks_for_no_lightpath(net):
+    net.answer(1, refuse)
+    net.wait(minutes=15)
+    net.site.controller.set_links("bob", frozenset(["A->B", "A->E"]), up=False, at_once=True)
+    net.site.controller.step()
+    assert net.phases == ["refused"]
+    assert "Request x is broken" in net.site.journal.alarms["booking"].text

@@ -34,14 +34,18 @@ def moves(before: Register, after: Register) -> Iterator[tuple[Kind, str]]:
             yield kind, f"{subject} {_how_moved(old, new)} {route(new)}{lack}."
 
 
-def shortcomings(register: Register, now: datetime) -> str | None:
+def ailing(register: Register, now: datetime) -> list[Booking]:
+    states = State.BROKEN, State.UNPROTECTED
+    return [one for one in register.by_name.values() if state_of(one, now) in states]
+
+
+def shortcomings(bookings: list[Booking]) -> str:
     faults = [
         f"{title(one)} is {'unprotected' if one.links else f'broken: {one.reason}'}."
-        for one in sorted(register.by_name.values(), key=lambda one: bool(one.links))
-        if state_of(one, now) in (State.BROKEN, State.UNPROTECTED)
+        for one in sorted(bookings, key=lambda one: bool(one.links))
     ]
     more = f" So are {len(faults) - _MOST_NAMED:,} more." if len(faults) > _MOST_NAMED else ""
-    return " ".join(faults[:_MOST_NAMED]) + more or None
+    return " ".join(faults[:_MOST_NAMED]) + more
 
 
 def title(booking: Booking) -> str:

@@ -138,8 +138,7 @@ class Dispatch:
                     if is_start and one.action:
                         optics.remind(draft, one)
                     optics.check(draft, draft.lightpaths[str(one.id)])
-                flows = dict.fromkeys(one.flow for one in state.calls.values())
-                broken = (x for x in flows if (lsp := draft.direct(x)) and not lsp.links)
+                broken = (x.flow for x in state.calls.values() if draft.lacks_a_path(x))
                 events.settle(dict.fromkeys([*(one.flow for one in live), *broken]))
         self._reviewed = self._basis()
 

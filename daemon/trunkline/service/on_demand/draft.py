@@ -43,6 +43,10 @@ class Draft:
         """Its direct LSP, if that is on links."""
         return self.book.bookings.get(Purpose.DIRECT.key(flow.lsp))
 
+    def lacks_a_path(self, call: Call) -> bool:
+        held = self.book.bookings.get(call.key), self.direct(call.flow)
+        return any(one and not one.links for one in held)
+
     def pair(self, flow: Flow) -> Pair:
         lit, direct, calls = self.lit.get(flow.lsp), self.direct(flow), self.calls_of(flow)
         size = lit.mbps if lit else direct.request.profile.peak_mbps if direct else 0.0

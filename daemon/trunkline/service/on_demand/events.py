@@ -36,10 +36,8 @@ class Events:
         """`alone` is what admission says to the request by itself."""
         draft, flow = self.draft, call.flow
         history = draft.histories.get(flow.lsp, History()).arrived(call.admitted_at, call.mbps)
-        pair, account = draft.pair(flow), draft.book.account
-        # A class at its maximum is no shortage, so it calls for no lightpath.
-        is_blocked = isinstance(alone, Refusal) and not account.caps(alone.rule, alone.request)
-        advice = self._ask(call, history, Event.ARRIVAL, is_blocked=is_blocked)
+        pair = draft.pair(flow)
+        advice = self._ask(call, history, Event.ARRIVAL, is_blocked=self._is_blocked(alone))
         traffic, size = pair.after(Event.ARRIVAL, call.mbps).traffic_mbps, advice.decision.lsp_mbps
         lacks_room = isinstance(alone, Refusal) and not pair.fits(call.mbps)
         if lacks_room and draft.lightpaths_hold(flow, traffic):
@@ -88,6 +86,28 @@ class Events:
                 draft.leave_lightpaths(flow)
             if not self.is_paused:
                 optics.fit(draft, flow, may_ask=self.setup.strategy is not None)
+                self._rescue(flow)
+
+    def _rescue(self, flow: Flow) -> None:
+        """A broken request asks for lightpaths, as a new one without room does."""
+        draft, book = self.draft, self.draft.book
+        if not (self.setup.strategy and book.given.network.optical):
+            return
+        held = (book.bookings.get(call.key) for call in draft.calls_of(flow))
+        broken = next((one.request for one in held if one and not one.links), None)
+        if (
+            not broken
+            or not {broken.ingress, *broken.egresses} <= book.given.network.node_index.keys()
+        ):
+            return
+        if self._is_blocked(book.decide(broken)):
+            grounds = f"No path has room for request {broken.name}."
+            optics.ask_for(draft, flow, draft.pair(flow).traffic_mbps, grounds)
+
+    def _is_blocked(self, answer: Booking | Refusal) -> bool:
+        """A class at its maximum is no shortage, so it calls for no lightpath."""
+        account = self.draft.book.account
+        return isinstance(answer, Refusal) and not account.caps(answer.rule, answer.request)
 
     def _ask(self, call: Call, history: History, event: Event, *, is_blocked: bool) -> Advice:
         book, setup = self.draft.book, self.setup

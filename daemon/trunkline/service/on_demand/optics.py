@@ -33,7 +33,7 @@ def ask_for(
     if sum(one.holds_wavelength for one in known) + lacking > MAX_LIGHTPATHS:
         return f"there would be over {MAX_LIGHTPATHS:,}, which is the limit"
     links = draft.book.shortest(request := draft.request(flow, 0.0))
-    if not draft.book.suits(request, links):
+    if not (links and draft.book.suits(request, links)):
         return "a lightpath is one path, and no single path suits the policy"
     taken = defaultdict[str, set[int]](set)
     for one in (one for one in known if one.holds_wavelength):
