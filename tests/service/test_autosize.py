@@ -66,6 +66,27 @@ def test_a_size_outlasts_a_redimension_and_the_measured_demand_outlasts_a_resize
     assert (site.custody.view.current.record.demands, site.carried) == ("measured", near(60))
 
 
+def test_the_census_has_trunks_without_a_rate_and_those_that_could_not_grow(start):
+    site = start(QUICK)
+
+    def census():
+        site.controller.pilot.step()
+        return site.controller.pilot.resizing.census
+
+    assert census() == (1, 1, 0)
+    measure(site, 250, 250, 250)
+    assert census() == (1, 0, 1)
+    measure(site, 90, 90, 90)
+    assert (census(), site.carried) == ((1, 0, 0), 90)
+    measure(site, 150, 150, 150)
+    assert (census(), site.carried) == ((1, 0, 0), near(150))
+    measure(site, None, None, None)
+    assert census() == (1, 1, 0)
+    site.write_rules("")
+    site.next_run()
+    assert census() == (0, 0, 0)
+
+
 def test_growth_without_room_is_told_once_and_tried_again(start):
     site = start(QUICK)
     measure(site, 250, 250, 250)

@@ -27,7 +27,7 @@ def list_lightpaths(remote: Remote) -> None:
 @click.option("--teardown", is_flag=True, help="Say instead that it has been torn down.")
 @with_remote
 def confirm(remote: Remote, number: int, teardown: bool) -> None:
-    """Say that a lightpath has been set up, so that it may carry traffic."""
+    """Say that a lightpath is set up, and may carry traffic."""
     _answer(remote, f"{number}/confirm", {"action": "teardown" if teardown else "setup"})
 
 

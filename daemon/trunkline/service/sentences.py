@@ -70,7 +70,9 @@ def rule_decisions(number: int, plan: Plan, before: Plan | None) -> Iterator[Dec
     changed = [rule for name, rule in _outcomes(plan).items() if rule.outcome != earlier.get(name)]
     changed.sort(key=lambda rule: _MOST_TELLING_FIRST.index(rule.outcome))
     for rule in islice(changed, _MOST_RULES):
-        text = f"In plan {number}, rule {rule.name} is {rule.outcome}: {rule.detail}."
+        verb = "has" if rule.outcome is Outcome.FAILED else "is"
+        outcome = rule.outcome.replace("-", " ")
+        text = f"In plan {number}, rule {rule.name} {verb} {outcome}: {rule.detail}."
         yield Decision(Kind.RULE, text, rule=rule.name, plan=number)
 
 

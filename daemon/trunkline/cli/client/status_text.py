@@ -48,6 +48,9 @@ def _facts(status: _Json) -> Iterator[tuple[str, str]]:
     if "routers" in status and (summary := router_summary(status["routers"])):
         yield "Routers", summary
     yield from _monitoring(status["monitoring"])
+    if (sizing := status.get("autosize", {})).get("trunks"):
+        idle = f"; no fresh trunk rate for {sizing['unmeasured']:,}, so no resizing"
+        yield "AutoSize", counted(sizing["trunks"], "trunk") + idle * bool(sizing["unmeasured"])
     if on_demand := status.get("on_demand"):  # An older daemon has none.
         yield from _on_demand(on_demand)
     if last := status["last_run"]:
@@ -65,7 +68,9 @@ def _monitoring(figures: _Json) -> Iterator[tuple[str, str]]:
         parts.append("nothing yet, so the rules that react to load are idle")
     if link := figures["busiest_link"]:
         highest, links = format_percent(figures["max_utilization"]), figures["links_measured"]
-        parts.append(f"{counted(links, 'link')}, highest utilization {highest} on {link}")
+        total = figures.get("links", links)
+        some = f"{links:,} of " * (links < total) + counted(total, "link")
+        parts.append(f"{some}, highest utilization {highest} on {link}")
     if stale := figures["stale_readings"]:
         parts.append(counted(stale, "stale reading"))
     if parts:
@@ -119,6 +124,8 @@ def _concerns(status: _Json) -> Iterator[str]:
         full = format_percent(measured["max_utilization"])
         yield f"{measured['busiest_link']} is measured at {full}."
     yield from _outages(status)
+    if small := status.get("autosize", {}).get("undersized"):
+        yield f"AutoSize could not grow {counted(small, 'trunk')}: `trunkline log --kind resize`."
     routers = status.get("routers", {}).get("states", {})
     if troubled := routers.get("failing", 0) + routers.get("unreachable", 0):
         yield f"{counted(troubled, 'router')} cannot be kept in step: `trunkline routers`."

@@ -51,10 +51,14 @@ class Meter:
         state[_COUNT, at] += np.isfinite(median)
         state[_OLDER, at], state[_LAST, at], state[_LAST_AT, at] = last, new, now_s
 
+    def is_fresh(self, from_s: Floats) -> Bools:
+        fresh: Bools = self._state[_LAST_AT] >= from_s
+        return fresh
+
     def take(self, due: Bools, fresh_from_s: Floats) -> Floats:
         """Ends the interval of those that are `due`. NaN for others, and without a reading."""
         state = self._state
-        known = due & (state[_COUNT] > 0) & (state[_LAST_AT] >= fresh_from_s)
+        known = due & (state[_COUNT] > 0) & self.is_fresh(fresh_from_s)
         mbps = np.full(len(due), np.nan)
         np.divide(state[_SUM], state[_COUNT], out=mbps, where=known)
         state[_SUM, due] = state[_COUNT, due] = 0.0

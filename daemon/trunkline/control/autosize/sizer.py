@@ -24,6 +24,13 @@ class Step(NamedTuple):
     changes: bool
 
 
+class Census(NamedTuple):
+    trunks: int = 0
+    unmeasured: int = 0
+    undersized: int = 0
+    """Those that are smaller than their last step asked."""
+
+
 class Sizer:
     """Intervals count from the epoch, so a restart does not shift them."""
 
@@ -31,6 +38,7 @@ class Sizer:
         self._meter = Meter()
         self._installed: tuple[Plan, PeriodPlan, Sizing] | None = None
         self._intervals_s: Floats = np.zeros(0)
+        self._asked_mbps: Floats = np.zeros(0)
         self._demands: dict[str, Floats] = {}
         self._checked_s: float | None = None
 
@@ -38,6 +46,8 @@ class Sizer:
         meter, old, old_keys = self._meter, self._installed, self._meter.keys
         self._installed, self._demands = (plan, configuration, sizing) if sizing else None, {}
         meter.follow(keys_of(plan.network, configuration.trunks) if sizing else ())
+        if meter.keys != old_keys:
+            self._asked_mbps = np.append(self._asked_mbps, np.nan)[places(meter.keys, old_keys)]
         if not sizing:
             return
         self._intervals_s = np.unique(sizing.interval_s[sizing.is_sized])
@@ -75,8 +85,18 @@ class Sizer:
             sizes[alike] = stepped(
                 sizing, alike, present[alike], known, min(max(steps, 1), _MOST_STEPS_AT_ONCE)
             )
+        self._asked_mbps[trunks] = sizes[trunks]
         keys = tuple(self._meter.keys[trunk] for trunk in trunks.tolist())
         return Step(Rates(keys, sizes[trunks]), bool((sizes != present).any()))
+
+    def census(self, now: datetime) -> Census:
+        if self._installed is None:
+            return Census()
+        _, configuration, sizing = self._installed
+        fresh = self._meter.is_fresh(now.timestamp() - _FRESH_INTERVALS * sizing.interval_s)
+        small = configuration.target_mbps < sizing.bounded(self._asked_mbps)
+        sized = sizing.is_sized
+        return Census(*(int(one.sum()) for one in (sized, sized & ~fresh, sized & small)))
 
     def _forecast(self, time: datetime) -> Floats:
         assert self._installed

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import datetime
 
 from trunkline.configurations import sizing_of
-from trunkline.control.autosize.sizer import Sizer
+from trunkline.control.autosize.sizer import Census, Sizer
 from trunkline.control.autosize.sizes import ByTrunk, by_trunk
 from trunkline.model.plan import PeriodPlan
 from trunkline.policy.compiler import for_network
@@ -21,6 +21,8 @@ class Resizing:
     def __init__(self, request_run: Callable[[], object]) -> None:
         self.sizer, self._request_run = Sizer(), request_run
         self.asked: ByTrunk = {}
+        self.census = Census()
+        """Any thread may read it."""
         self._followed: PeriodPlan | None = None
 
     def follow(self, kept: KeptPlan, rules: Rules | None, now: datetime) -> None:
@@ -41,7 +43,9 @@ class Resizing:
             return
         view = custody.view
         is_followed = view.current and self._followed in view.current.plan.periods
-        step = self.sizer.step(now) if is_followed else None
+        if not is_followed:
+            return
+        self.census, step = self.sizer.census(now), self.sizer.step(now)
         # A waiting plan may hold sizes that are no longer wanted.
         if step and (step.changes or view.waiting):
             self.asked = by_trunk(step.sizes)

@@ -14,6 +14,7 @@ class Overview:
     lacks_measurements: bool
     max_utilization: float | None
     busiest_link: str | None
+    links: int
     links_measured: int
     fresh_readings: int
     stale_readings: int
@@ -31,6 +32,7 @@ class Overview:
             pilot.lacks_measurements,
             highest,
             busiest,
+            len(live.network.links) if live else 0,
             known,
             pulse.fresh,
             pulse.stale,

@@ -49,7 +49,7 @@ class Pilot:
         uptime: Callable[[], float],
     ) -> None:
         self._journal, self._custody, self._uptime = journal, custody, uptime
-        self._resizing = resizing
+        self.resizing = resizing
         self.monitor = Monitor(settings, journal.clock)
         self.helm, self.history = Helm(journal, custody, order), TrafficHistory(journal)
         self.link_history = LinkHistory()
@@ -87,7 +87,7 @@ class Pilot:
             self._sources.check(self.monitor, self._journal.clock())
             if self._follow(view := self._custody.view):
                 self._react(view)
-                self._resizing.step(self._custody, self._journal.clock())
+                self.resizing.step(self._custody, self._journal.clock())
                 self.link_history.take(self.helm.live, self._journal.clock())
 
     @contextmanager
@@ -151,7 +151,7 @@ class Pilot:
                 self.monitor.follow(network, configuration, routing, self._journal.clock())
                 self._followed = self.monitor, configuration
         if is_due:
-            self._resizing.follow(kept, rules, self._journal.clock())
+            self.resizing.follow(kept, rules, self._journal.clock())
         return is_due
 
     def _react(self, view: View) -> None:
@@ -166,7 +166,7 @@ class Pilot:
             self._has_said_so = True
             text = "The policy reacts to load, but no measurement has arrived yet."
             self._journal.note(Decision(Kind.MONITORING, text))
-        self._resizing.sizer.hear(self.history.take(self.monitor, now), now)
+        self.resizing.sizer.hear(self.history.take(self.monitor, now), now)
         # Readings that have only gone stale are no reason to act.
         may_act = is_urgent or (last is not None and last[0].arrivals != pulse.arrivals)
         if self.helm.react(self.monitor, view, may_act=may_act):

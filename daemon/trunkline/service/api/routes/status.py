@@ -57,11 +57,18 @@ class Monitoring(Shape):
     lacks_measurements: bool = Field(description="Rules react, and nothing was ever measured.")
     max_utilization: float | None = Field(description="Of the links with a fresh rate.")
     busiest_link: str | None
+    links: int
     links_measured: int
     fresh_readings: int
     stale_readings: int
     sources: dict[str, int] = Field(description="How many are in each state.")
     actions: dict[str, int] = Field(description="By kind, since the daemon started.")
+
+
+class AutoSize(Shape):
+    trunks: int = Field(description="How many it sizes.")
+    unmeasured: int = Field(description="Those without a fresh rate of their own keep their size.")
+    undersized: int = Field(description="Their growth found no room, or its plan waits.")
 
 
 class OnDemand(Shape):
@@ -88,6 +95,7 @@ class Status(Shape):
     nodes_down: list[str]
     links_held_down: list[HeldLink] = Field(description="Repaired, and not yet in use again.")
     monitoring: Monitoring
+    autosize: AutoSize
     on_demand: OnDemand
     routers: Routers
     demands_uploaded: bool
@@ -128,6 +136,7 @@ async def get_status(daemon: Daemon) -> Status:
             for link, end in standing.links_held_down.items()
         ],
         monitoring=Monitoring.model_validate(vars(overview) | {"sources": sources}),
+        autosize=AutoSize(**controller.pilot.resizing.census._asdict()),
         on_demand=OnDemand(
             strategy=controller.on_demand.setup.strategy,
             requests=view.on_demand.call_counts(view.bookings.by_name),

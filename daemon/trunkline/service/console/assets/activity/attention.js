@@ -77,6 +77,12 @@ const unmeasured = (lacks) =>
   lacks &&
   matter("info", "Nothing is measured", h("p", {}, "Rules react to load, but no measurement has arrived."));
 
+const sizing = ({ undersized, unmeasured: idle }) => [
+  undersized > 0 &&
+    matter("warn", `AutoSize could not grow ${count(undersized, "trunk")}`, h("a", { href: href("activity", { kind: "resize" }) }, "See why")),
+  idle > 0 && matter("info", `AutoSize has no fresh rate for ${count(idle, "trunk")}`, h("p", {}, "Without a rate of its own, a trunk keeps its size.")),
+];
+
 function sources(signal) {
   const ailing = ({ monitoring }) => AILING.reduce((sum, state) => sum + (monitoring.sources[state] ?? 0), 0);
   let visit;
@@ -117,6 +123,7 @@ export function attention(signal) {
     part(troubledRouters, routers),
     sources(signal),
     part(waitingOnDemand, onDemand),
+    part((status) => status.autosize, sizing),
     part((status) => status.monitoring.lacks_measurements, unmeasured),
   ];
   const calm = h("div", { class: "activity-calm" }, notice("good", "Nothing needs attention."));

@@ -54,7 +54,7 @@ function figures(link) {
   const share = (mbps) => (mbps == null || !link.capacity_mbps ? UNKNOWN : percent(mbps / link.capacity_mbps));
   const one = (label, mbps) => figure(label, share(mbps), mbps == null ? "no reading" : bandwidth(mbps));
   const all = [one("Planned", link.load_mbps), one("Measured", link.measured_mbps), one("Shortest paths", link.baseline_load_mbps)];
-  return [h("div", { class: "map-figures" }, all), link.booked_mbps > 0 && none(`Bookings hold a further ${bandwidth(link.booked_mbps)} now.`)];
+  return [h("div", { class: "map-figures" }, all), link.booked_mbps > 0 && none(`Bookings and requests hold a further ${bandwidth(link.booked_mbps)} now.`)];
 }
 
 function classes(link) {
