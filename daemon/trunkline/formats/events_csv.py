@@ -22,7 +22,7 @@ from trunkline.model.timed_requests import (
     SMALLEST_MBPS,
     TimedRequest,
 )
-from trunkline.model.units import parse_number, seconds_in
+from trunkline.model.units import parse_number, quoted, seconds_in
 
 _FIELDS = Vocabulary(
     Field("time", Kind.TIME, "start start_time arrival arrival_time", required=True),
@@ -64,7 +64,10 @@ def _seconds(table: Table, key: str) -> Floats:
 
     def parse(text: str) -> float:
         digits = text.rstrip(ascii_letters)
-        unit = seconds_in(text[len(digits) :] or column_unit)
+        try:
+            unit = seconds_in(text[len(digits) :] or column_unit)
+        except ValueError:
+            raise ValueError(f"{quoted(text)} is not a time; write it like 90 or 5min") from None
         return parse_number(digits or text, notation=notation) * unit.numerator / unit.denominator
 
     return np.array(table.required(key, parse))
