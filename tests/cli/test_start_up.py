@@ -50,6 +50,13 @@ def test_planning_imports_nothing_of_the_daemon(tmp_path):
     assert not modules & {"apscheduler", "pydantic", "scipy.linalg", "structlog"}
 
 
+def test_the_daemon_leaves_scipy_and_the_solver_to_its_workers():
+    code = "import trunkline.service.daemon, trunkline.service.api.app"
+    command = [sys.executable, "-X", "importtime", "-c", code]
+    modules = modules_in(subprocess.run(command, capture_output=True, text=True).stderr)
+    assert modules & {"fastapi", "numba", "scipy"} == {"fastapi"}
+
+
 def test_version():
     assert trunkline("--version").stdout == f"trunkline {__version__}\n"
 

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 
 from trunkline.model.arrays import Floats
 from trunkline.routers.intent import Tunnel
@@ -80,10 +79,7 @@ def next_wave(
         return wave
     touched = {move: list(crowded.intersection((*move.gain, *move.loss))) for move in ready}
     rivals = [move for move in ready if move.tunnel not in wave]
-    joined = DisjointSet(crowded)
-    for move in rivals:
-        for link in touched[move]:
-            joined.merge(link, touched[move][0])
+    joined = _roots(crowded, (touched[move] for move in rivals))
     under_way = [*soon, *(move for move in ready if move.tunnel in wave)]
     awaited = {joined[link] for move in under_way for link in crowded.intersection(move.loss)}
     groups = defaultdict(list)
@@ -94,6 +90,25 @@ def next_wave(
             free = _independent(loads, group)
             wave |= _advance(loads, free, cache(least_part)) if free else _fitting(loads, group)
     return wave
+
+
+def _roots(links: Iterable[int], together: Iterable[Sequence[int]]) -> dict[int, int]:
+    """For each link, one that stands for all that are joined to it.
+
+    scipy's DisjointSet would do, but importing it costs the daemon 35 MB.
+    """
+    parent = {link: link for link in links}
+
+    def root(link: int) -> int:
+        while parent[link] != link:
+            parent[link] = parent[parent[link]]
+            link = parent[link]
+        return link
+
+    for some in together:
+        for link in some:
+            parent[root(link)] = root(some[0])
+    return {link: root(link) for link in parent}
 
 
 def _independent(loads: Loads, moves: list[Move]) -> list[Move]:
