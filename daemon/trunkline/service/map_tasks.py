@@ -5,22 +5,19 @@ coordinates, metrics or limits.
 """
 
 import hashlib
-import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from pathlib import Path
 
 import orjson
 
 from trunkline.errors import InputError
-from trunkline.formats.inputs import read_inputs, read_network
 from trunkline.maps import scale
 from trunkline.model.demands import Demands
 from trunkline.model.network import Network
 from trunkline.model.plan import PeriodPlan
 from trunkline.model.trunk_keys import keys_of
+from trunkline.service.kept_inputs import kept_inputs, kept_network
 from trunkline.service.store.files import Role, StoredFile
 from trunkline.service.workers import Notes
 
@@ -65,8 +62,8 @@ class MapTask:
     def _with_coordinates(self) -> Network:
         nodes = {node.name: node for node in self.network.nodes}
         # A release may refuse a file that an earlier one took, which then gets a computed layout.
-        with suppress(InputError), _unpacked(self.file) as path:
-            nodes |= {node.name: node for node in read_network(path, default_capacity_mbps=1).nodes}
+        with suppress(InputError):
+            nodes |= {node.name: node for node in kept_network(self.file).nodes}
         return replace(self.network, nodes=tuple(nodes.values()))
 
 
@@ -103,20 +100,9 @@ class TrunkTask:
 
     def _inputs(self) -> tuple[Network, Demands]:
         table = self.files.get("used-demands") or self.files.get("demands")
-        with _unpacked(self.files["network"]) as path, ExitStack() as stack:
-            other = stack.enter_context(_unpacked(table)) if table else None
-            network, demands = read_inputs(path, other, default_capacity_mbps=1)
+        network, demands = kept_inputs(self.files["network"], table)
         # The default capacity of that time and the classes of bookings are in the plan alone.
         sizes = zip(network.links, self.network.capacities.tolist(), strict=True)
         links = tuple(replace(link, capacity_mbps=mbps) for link, mbps in sizes)
         rows = demands.rows.with_classes(self.period.links.classes)
         return replace(network, links=links), replace(demands, rows=rows)
-
-
-@contextmanager
-def _unpacked(file: StoredFile) -> Iterator[Path]:
-    """The extension helps to tell the format."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"input{Path(file.name).suffix}")
-        path.write_bytes(file.content())
-        yield path

@@ -1,16 +1,14 @@
 """The network and the rules that a plan was made for, which bookings go by while it is in force."""
 
-import tempfile
 from dataclasses import replace
 from datetime import datetime
-from pathlib import Path
 
 from trunkline.admission.account import Given
-from trunkline.formats.inputs import read_network
 from trunkline.model.network import Network
 from trunkline.policy.consumers.admission import AdmissionRules
 from trunkline.repository.feed import Rules
 from trunkline.service.enforced_rules import texts_of
+from trunkline.service.kept_inputs import kept_network
 from trunkline.service.kept_plan import KeptPlan
 from trunkline.service.store.plans import Standing
 
@@ -37,11 +35,7 @@ class Ground:
 
 def whole_network(kept: KeptPlan) -> Network:
     """A plan file has no delays, colors or queues. Its capacities include the default of then."""
-    file, planned = kept.files["network"], kept.plan.network
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / file.name
-        path.write_bytes(file.content())
-        network = read_network(path, default_capacity_mbps=1.0)
+    network, planned = kept_network(kept.files["network"]), kept.plan.network
     capacity = {link.id: link.capacity_mbps for link in planned.links}
     links = (replace(link, capacity_mbps=capacity.get(link.id, 0.0)) for link in network.links)
     return replace(network, links=tuple(links))

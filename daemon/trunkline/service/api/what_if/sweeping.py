@@ -1,18 +1,14 @@
 """The failure analysis of a kept plan, as a worker process carries it out."""
 
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import orjson
 
 from trunkline.configurations import configure, within_path_limits
 from trunkline.errors import InputError
 from trunkline.failures.scenarios import Kind, single_failures
-from trunkline.formats.inputs import read_inputs
 from trunkline.model.configuration import Configuration
-from trunkline.model.demands import Demands
 from trunkline.model.network import Network
 from trunkline.model.plan import PeriodPlan
 from trunkline.model.sizing import Sizing
@@ -21,6 +17,7 @@ from trunkline.repository.feed import Rules
 from trunkline.service.api.tasks import give_way
 from trunkline.service.bookings.ground import whole_network
 from trunkline.service.enforced_rules import texts_of
+from trunkline.service.kept_inputs import kept_inputs
 from trunkline.service.kept_plan import KeptPlan
 from trunkline.service.laid_rates import Overlays
 from trunkline.service.workers import Notes
@@ -61,7 +58,8 @@ class Sweeping:
         """From the inputs that are kept with the plan, whatever the files say by now."""
         kept, period = self.kept, self.period
         policy = Rules.of(texts_of(kept.files["policy"])).policy
-        demands = Overlays(kept.files.get("overlay")).apply(network, _demands(kept), policy).demands
+        _, configured = kept_inputs(kept.files["network"], kept.files.get("demands"))
+        demands = Overlays(kept.files.get("overlay")).apply(network, configured, policy).demands
         _, configurations = configure(network, demands, policy, not_before=kept.record.made_at)
         found = next(x for x in configurations if x.situation.period == period.situation.period)
         if keys_of(network, found.trunks) != keys_of(kept.plan.network, period.trunks):
@@ -70,13 +68,3 @@ class Sweeping:
             found = replace(found, directives=replace(sizing, size_mbps=period.target_mbps))
         found = replace(found, name=period.name, situation=period.situation, up=period.links.up)
         return within_path_limits(network, found, self.path_limits)
-
-
-def _demands(kept: KeptPlan) -> Demands:
-    with tempfile.TemporaryDirectory() as folder:
-        paths: dict[str, Path] = {}
-        for role, file in kept.files.items():
-            if role in ("network", "demands"):
-                paths[role] = Path(folder, role).with_suffix(Path(file.name).suffix)
-                paths[role].write_bytes(file.content())
-        return read_inputs(paths["network"], paths.get("demands"), default_capacity_mbps=1.0)[1]
