@@ -25,6 +25,7 @@ from trunkline.service.config import ApiSettings, read_config
 from trunkline.service.daemon import serve
 from trunkline.service.listen import Address
 from trunkline.service.logs import logging_to
+from trunkline.service.threads import alongside
 
 _USUAL = Address(ApiSettings.host, ApiSettings.port)
 _FIRST_STEP = 21 * STEPS_PER_HOUR // 2
@@ -69,14 +70,8 @@ def _temporary_site() -> Iterator[Path]:
 @contextmanager
 def _simulating(config: Path) -> Iterator[None]:
     simulator = Simulator(read_config(config).sources, lambda text: tell(f"Simulated: {text}"))
-    stop = threading.Event()
-    thread = threading.Thread(target=_simulate, args=(simulator, config, stop), daemon=True)
-    thread.start()
-    try:
+    with alongside("simulator", lambda stop: _simulate(simulator, config, stop), _LONGEST_STOP_S):
         yield
-    finally:
-        stop.set()
-        thread.join(_LONGEST_STOP_S)
 
 
 def _simulate(simulator: Simulator, config: Path, stop: threading.Event) -> None:

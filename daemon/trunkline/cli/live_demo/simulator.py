@@ -68,5 +68,4 @@ class Simulator:
 
 def _marked_down(network: Network, status: dict[str, Any]) -> set[str]:
     """What a visitor says is down carries nothing, even while no new plan may come into force."""
-    nodes = {network.node_index.get(name) for name in status["nodes_down"]}
-    return {*status["links_down"], *(x.id for x in network.links if {x.source, x.target} & nodes)}
+    return {*status["links_down"], *network.link_ids_at(status["nodes_down"])}

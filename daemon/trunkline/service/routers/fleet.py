@@ -24,6 +24,7 @@ from trunkline.service.routers.path_requests import answer
 from trunkline.service.routers.shelf import Shelf
 from trunkline.service.steering.pilot import Pilot
 from trunkline.service.store.decisions import Decision, Kind
+from trunkline.service.threads import alongside
 from trunkline.service.view import View
 from trunkline.service.workers import Notes
 
@@ -78,23 +79,19 @@ class Fleet:
     @contextmanager
     def running(self) -> Iterator[None]:
         """Raises InputError if the PCE cannot listen. At its end, routers stay as they are."""
-        stop = threading.Event()
 
-        def keep_stepping() -> None:
+        def keep_stepping(stop: threading.Event) -> None:
             while not stop.wait(_STEP_S):
                 with self._lock:
                     self._step()
 
-        thread = threading.Thread(target=keep_stepping, name="routers", daemon=True)
         self.drivers.start()
         self._is_running = True
         self._reconciler.start()
-        thread.start()
         try:
-            yield
+            with alongside("routers", keep_stepping, _LONGEST_STOP_S):
+                yield
         finally:
-            stop.set()
-            thread.join(_LONGEST_STOP_S)
             self._dismantle()
             self._is_running = False
             self.drivers.close()

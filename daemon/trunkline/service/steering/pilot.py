@@ -26,6 +26,7 @@ from trunkline.service.steering.rulebook import Rulebook, bound_policy
 from trunkline.service.steering.source_alarm import SourceAlarm
 from trunkline.service.steering.traffic_history import TrafficHistory
 from trunkline.service.store.decisions import Decision, Kind
+from trunkline.service.threads import alongside
 from trunkline.service.view import View
 
 _STEP_S, _RETRY_S, _LONGEST_STOP_S = 0.05, 5.0, 3.0
@@ -92,20 +93,13 @@ class Pilot:
 
     @contextmanager
     def stepping(self) -> Iterator[None]:
-        stop = threading.Event()
-
-        def keep_stepping() -> None:
+        def keep_stepping(stop: threading.Event) -> None:
             while not stop.wait(_STEP_S):
                 self.step()
                 self._alive_at_s = self._uptime()
 
-        thread = threading.Thread(target=keep_stepping, name="steering", daemon=True)
-        thread.start()
-        try:
+        with alongside("steering", keep_stepping, _LONGEST_STOP_S):
             yield
-        finally:
-            stop.set()
-            thread.join(_LONGEST_STOP_S)
 
     def check_stepping(self) -> bool:
         """Returns whether the thread of `stepping` is well, and keeps the alarm about that."""
