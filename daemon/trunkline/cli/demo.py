@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from trunkline.cli.options import listen_address
 from trunkline.cli.process import cleaning_up_on_signals
 from trunkline.cli.terminal import show, table, tell
 
@@ -35,12 +36,7 @@ def demo(serve: bool, listen: str | None) -> None:
 
 
 def _serve(listen: str | None) -> None:
-    from trunkline.service.listen import parse_listen
-
-    try:
-        address = None if listen is None else parse_listen(listen)
-    except ValueError as error:
-        raise click.BadParameter(str(error), param_hint="--listen") from None
+    address = listen_address(listen)
 
     from trunkline.cli.live_demo.serving import serve_demo
 

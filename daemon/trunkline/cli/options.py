@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 import click
+
+if TYPE_CHECKING:
+    from trunkline.service.listen import Address
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
@@ -39,6 +42,23 @@ def dash_as_standard_output(
     ctx: click.Context, param: click.Parameter, path: Path | None
 ) -> Path | None:
     return STANDARD_OUTPUT if path == Path("-") else path
+
+
+def distinct_outputs(output: Path | None, html: Path | None) -> list[Path]:
+    """Those of -o and --html that are given."""
+    written = [path for path in (output, html) if path is not None]
+    if len({path.resolve() for path in written}) < len(written):
+        raise click.UsageError("Give -o and --html different files.")
+    return written
+
+
+def listen_address(text: str | None) -> "Address | None":
+    from trunkline.service.listen import parse_listen
+
+    try:
+        return None if text is None else parse_listen(text)
+    except ValueError as error:
+        raise click.BadParameter(str(error), param_hint="--listen") from None
 
 
 def output_option(what: str) -> Callable[[_Command], _Command]:

@@ -10,6 +10,7 @@ from trunkline.cli.options import (
     FILE,
     dash_as_standard_output,
     default_capacity_option,
+    distinct_outputs,
     fail_option,
     output_option,
     policy_option,
@@ -65,9 +66,7 @@ def plan(
         check_writable(output, sources.files())
     if html is not None:
         check_writable(html, [*sources.files(), *filter(None, [from_plan])])
-        if output is not None and output.resolve() == html.resolve():
-            raise click.UsageError("Give -o and --html different files.")
-    written = [path for path in (output, html) if path is not None]
+    written = distinct_outputs(output, html)
     print_summary = tell if any(map(is_standard_output, written)) else show
     result = solve(sources, failed_links, from_plan)
     if html is not None:

@@ -10,6 +10,7 @@ from trunkline.cli.options import (
     FILE,
     dash_as_standard_output,
     default_capacity_option,
+    distinct_outputs,
     output_option,
     policy_option,
 )
@@ -69,11 +70,9 @@ def replay(
     from trunkline.sources import Sources
 
     sources = Sources(network, demands, policies, default_capacity)
-    written = [path for path in (output, html) if path is not None]
-    for path in written:
+    for path in filter(None, (output, html)):
         check_writable(path, [series, *sources.files()])
-    if output and html and output.resolve() == html.resolve():
-        raise click.UsageError("Give -o and --html different files.")
+    written = distinct_outputs(output, html)
     inputs = read_inputs(sources, series, tell)
     timeline, zone = inputs.traffic.timeline, inputs.calendar.zone
     failed = [parse_failure(text, inputs.network, timeline, zone) for text in failures]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from trunkline.cli.options import FILE
+from trunkline.cli.options import FILE, listen_address
 from trunkline.cli.process import collect_garbage_as_usual
 from trunkline.cli.terminal import show, tell
 
@@ -36,12 +36,7 @@ def run(config: Path, listen: str | None, check: bool) -> None:
     Dimensions on schedule, on request and when an input changes, and serves the API. SIGHUP reloads
     the configuration. Ctrl-C or SIGTERM stops it.
     """
-    from trunkline.service.listen import parse_listen
-
-    try:
-        address = None if listen is None else parse_listen(listen)
-    except ValueError as error:
-        raise click.BadParameter(str(error), param_hint="--listen") from None
+    address = listen_address(listen)
     if check:
         return _check(config)
 

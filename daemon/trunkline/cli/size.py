@@ -6,7 +6,13 @@ from pathlib import Path
 
 import click
 
-from trunkline.cli.options import FILE, Quantity, dash_as_standard_output, output_option
+from trunkline.cli.options import (
+    FILE,
+    Quantity,
+    dash_as_standard_output,
+    distinct_outputs,
+    output_option,
+)
 from trunkline.cli.process import cleaning_up_on_signals
 from trunkline.cli.terminal import show, table, tell
 
@@ -106,11 +112,9 @@ def size(
         raise click.UsageError(f"--{error}.") from None
     if lookahead is not None and max_error is not None:
         raise click.UsageError("Give either --lookahead or --max-error.")
-    written = [path for path in (output, html) if path is not None]
-    for path in written:
+    for path in filter(None, (output, html)):
         check_writable(path, [series])
-    if len({path.resolve() for path in written}) < len(written):
-        raise click.UsageError("Give -o and --html different files.")
+    written = distinct_outputs(output, html)
 
     demand = read_demand(series)
     before = demand.mbps[0].copy()
