@@ -201,6 +201,13 @@ class Directives:
     protections: tuple[Protection, ...] = ()
     """Highest priority first."""
 
+    def pinned_mbps(self) -> Floats:
+        """Per trunk, what its explicit LSPs ask for."""
+        pinned = np.zeros(len(self.max_paths))
+        for lsp in self.explicit_lsps:
+            pinned[lsp.trunk] += lsp.bandwidth_mbps
+        return pinned
+
     @staticmethod
     def defaults(network: Network, trunks: Trunks) -> "Directives":
         count, capacity = len(trunks), network.capacities

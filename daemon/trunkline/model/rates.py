@@ -66,10 +66,7 @@ def keeping_explicit_lsps(
     for period, one in {x.situation.period: x for x in configured}.items():
         if not one.directives.explicit_lsps:
             continue
-        pinned = np.zeros(len(one.trunks))
-        for lsp in one.directives.explicit_lsps:
-            pinned[lsp.trunk] += lsp.bandwidth_mbps
-        least = np.minimum(pinned, one.trunks.bandwidth_mbps)
+        least = np.minimum(one.directives.pinned_mbps(), one.trunks.bandwidth_mbps)
         keys, trunks = keys_of(network, one.trunks), demands.trunks_in(period)
         at = places(keys, keys_of(network, trunks))
         is_short = np.append(trunks.bandwidth_mbps, 0.0)[at] < least

@@ -1,6 +1,7 @@
 """The daemon's decisions, on a clock that the caller moves. Dimensioning takes no time."""
 
 from datetime import datetime, timedelta
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from trunkline.control.autosize.sizes import ByTrunk, Sizes, by_trunk
 from trunkline.control.damping import LinkDamping
 from trunkline.control.reactor import Reactor
 from trunkline.formats.source import Notes
+from trunkline.model.calendar import Calendar
+from trunkline.model.configuration import Configuration
 from trunkline.model.demands import Demands
 from trunkline.model.forecast import forecast_from_history
 from trunkline.model.history import History
@@ -35,7 +38,7 @@ class VirtualDaemon:
     def __init__(
         self, inputs: Inputs, configured: Demands, now: datetime, down: frozenset[str], notes: Notes
     ) -> None:
-        self._inputs, self._notes = inputs, notes
+        self._inputs, self._notes, self._began = inputs, notes, now
         self._down = self._unusable = down
         self._damping = LinkDamping()
         self._bound_policy = for_network(inputs.policy, inputs.network)
@@ -124,13 +127,15 @@ class VirtualDaemon:
         if entry := self._reporter.entry(planned.resized, "A plan"):
             self.decisions.append(Decision(now, RESIZE, entry.rule, entry.text))
 
+    @cached_property
+    def _as_configured(self) -> tuple[Calendar, list[Configuration]]:
+        inputs = self._inputs
+        return configure(inputs.network, self._configured, inputs.policy, (), self._began)
+
     def _run(self, now: datetime, old: Plan | None, asked: ByTrunk) -> SizedPlan:
         network, demands = self._inputs.network, self._demands
         if demands is not self._configured:
-            calendar, configured = configure(
-                network, self._configured, self._inputs.policy, (), now
-            )
-            demands = keeping_explicit_lsps(network, demands, calendar, configured)
+            demands = keeping_explicit_lsps(network, demands, *self._as_configured)
         return make_sized_plan(
             network,
             demands,

@@ -45,9 +45,7 @@ class SizingRules:
         least, most = self._values("MinSize", 0.0), self._values("MaxSize", np.inf)
         outranks = self._priorities("MinSize") > self._priorities("MaxSize")
         most = np.where(outranks, np.maximum(least, most), most)
-        pinned = np.zeros(self._index.count)
-        for lsp in directives.explicit_lsps:
-            pinned[lsp.trunk] += lsp.bandwidth_mbps
+        pinned = directives.pinned_mbps()
         least = np.minimum(np.maximum(np.maximum(least, pinned), IDLE_MBPS), most)
         least, most = np.where(interval_s > 0, least, 0.0), np.where(interval_s > 0, most, np.inf)
         return Sizing(
