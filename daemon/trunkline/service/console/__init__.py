@@ -1,1 +1,1 @@
-"""The web console, and the figures that only it needs. docs/console.md describes it."""
+"""The web console's files. docs/console.md describes it."""

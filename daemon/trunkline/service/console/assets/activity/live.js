@@ -1,8 +1,9 @@
 // Keeps parts of the page fresh without drawing more of it than has changed.
 
 import { get } from "../lib/api.js";
-import { fill, h } from "../lib/dom.js";
+import { h } from "../lib/dom.js";
 import { fromNow, time } from "../lib/format.js";
+import { following } from "../lib/region.js";
 import { daemon, onStatus } from "../lib/status.js";
 
 const LARGEST_PAGE = 1000;
@@ -10,15 +11,9 @@ const wordings = new WeakMap();
 
 /** Shows `show(pick(status))`, and again whenever what is picked changes. */
 export function fromStatus(pick, show, signal, element = h("div", { class: "region" })) {
-  let shown;
-  function update(status) {
-    const picked = pick(status);
-    const text = JSON.stringify(picked);
-    if (text !== shown) fill(element, show(picked));
-    shown = text;
-  }
-  onStatus(update, signal);
-  update(daemon.status);
+  const { refresh } = following(() => pick(daemon.status), show, element);
+  onStatus(refresh, signal);
+  refresh();
   return element;
 }
 

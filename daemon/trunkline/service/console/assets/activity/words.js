@@ -1,7 +1,7 @@
 // The daemon's terms in an operator's words. One that a later release adds is shown as it comes.
 
 import { h } from "../lib/dom.js";
-import { number } from "../lib/format.js";
+import { listed, number } from "../lib/format.js";
 import { badge } from "../lib/parts.js";
 import { href } from "../lib/place.js";
 
@@ -79,9 +79,7 @@ const SUBJECTS = terms({
   config: "The configuration is refused",
 });
 
-const list = new Intl.ListFormat("en-GB");
-
-export const causes = (triggers) => list.format(triggers.map((one) => TRIGGERS.get(one) ?? one));
+export const causes = (triggers) => listed(triggers.map((one) => TRIGGERS.get(one) ?? one));
 
 export const alarmTitle = (about) => SUBJECTS.get(about) ?? about;
 

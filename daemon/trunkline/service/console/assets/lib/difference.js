@@ -4,7 +4,6 @@
 //   before, after  the headings of the two sides, such as "Plan 7"
 //   configuration  the one to show first; by default the one in force, or else one that changes
 //   only           true shows no other configuration, for a view that has its own choice
-//   brief          true leaves out the links and class ranges, as for a dialog
 //   rules          false leaves out the rules, for a view that lists them itself
 //   lead           false leaves out the opening sentence
 // `differenceSentence(period)` is that sentence, for one of `difference.periods`.
@@ -12,15 +11,13 @@
 
 import { fill, h } from "./dom.js";
 import { figureTable, linkTable, rangeTable, ruleTable } from "./difference-tables.js";
-import { bandwidth, count, number, percent } from "./format.js";
+import { bandwidth, count, listed, number, percent } from "./format.js";
 import { field } from "./parts.js";
 import { daemon } from "./status.js";
 
-const list = new Intl.ListFormat("en-GB");
-
 function counted(summary, kind, ways) {
   const changed = ways.filter((way) => summary[`${kind}_${way}`]);
-  return list.format(changed.map((way) => `${number(summary[`${kind}_${way}`])} ${way}`));
+  return listed(changed.map((way) => `${number(summary[`${kind}_${way}`])} ${way}`));
 }
 
 function pathChanges(summary) {
@@ -44,7 +41,7 @@ export function differenceSentence(period) {
 }
 
 export function showDifference(difference, options = {}) {
-  const { before = "Before", after = "After", only, brief, rules = true, lead = true } = options;
+  const { before = "Before", after = "After", only, rules = true, lead = true } = options;
   const { periods, new_periods, gone_periods } = difference;
   const sides = { old: before, new: after };
   const body = h("div", { class: "difference-body" });
@@ -56,7 +53,8 @@ export function showDifference(difference, options = {}) {
       lead && h("p", { class: "difference-lead" }, differenceSentence(period)),
       figureTable(period.summary, sides),
       rules && ruleTable(period.rules, sides),
-      !brief && [linkTable(period.links, sides), rangeTable(period.class_ranges, sides)],
+      linkTable(period.links, sides),
+      rangeTable(period.class_ranges, sides),
     );
   }
 

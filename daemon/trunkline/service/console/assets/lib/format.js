@@ -7,11 +7,14 @@ export const UNKNOWN = "–";
 const BANDWIDTH_UNITS = [[1e6, "Tbit/s"], [1e3, "Gbit/s"], [1, "Mbit/s"], [1e-3, "kbit/s"]];
 const TIME_UNITS = [[86400, "d"], [3600, "h"], [60, "min"]];
 const fourDigits = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
+const conjunction = new Intl.ListFormat("en-GB");
 const clock = { hour: "2-digit", minute: "2-digit", hourCycle: "h23" };
 
 export const number = (value) => (value == null ? UNKNOWN : value.toLocaleString("en"));
 
 export const count = (value, noun, plural = `${noun}s`) => `${number(value)} ${value === 1 ? noun : plural}`;
+
+export const listed = (parts) => conjunction.format(parts);
 
 export const percent = (share, digits = 1) => (share == null ? UNKNOWN : `${(100 * share).toFixed(digits)}%`);
 

@@ -54,6 +54,18 @@ export function region({ what, load, show, signal, changesWith = () => null }) {
   return { element, reload, update };
 }
 
+/** An element that `refresh()` fills with `show(value())`, if that value has changed. */
+export function following(value, show, element = h("div", { class: "stack" })) {
+  let shown;
+  function refresh() {
+    const now = value();
+    const text = JSON.stringify(now);
+    if (text !== shown) fill(element, show(now));
+    shown = text;
+  }
+  return { element, refresh };
+}
+
 /** Values for `changesWith`. */
 export const everyBeat = (status) => status.time;
 export const everyPlan = (status) => [status.plan?.number, status.configuration, status.waiting?.number];

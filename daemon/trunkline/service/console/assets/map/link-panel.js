@@ -5,10 +5,10 @@ import { h } from "../lib/dom.js";
 import { bandwidth, percent, UNKNOWN } from "../lib/format.js";
 import { empty, facts, notice, table } from "../lib/parts.js";
 import { href } from "../lib/place.js";
-import { everyBeat, region } from "../lib/region.js";
+import { everyBeat, following, region } from "../lib/region.js";
 import { toLink, toNode } from "./address.js";
 import { historyChart } from "./history.js";
-import { figure, following, lspTable, meter, none, section, standing } from "./pieces.js";
+import { figure, lspTable, meter, none, section, standing } from "./pieces.js";
 import { linkTitle } from "./scene.js";
 
 export function linkPanel({ link: id }, context) {

@@ -3,8 +3,9 @@
 import { h } from "../lib/dom.js";
 import { empty, table } from "../lib/parts.js";
 import { href } from "../lib/place.js";
+import { following } from "../lib/region.js";
 import { anchor } from "./address.js";
-import { following, meter, none, section, standing, trunkTable } from "./pieces.js";
+import { meter, none, section, standing, trunkTable } from "./pieces.js";
 import { linkTitle } from "./scene.js";
 
 export function nodePanel({ node }, context) {

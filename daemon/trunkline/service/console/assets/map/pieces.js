@@ -1,7 +1,7 @@
 // What several panels are made of.
 
 import { get } from "../lib/api.js";
-import { fill, h } from "../lib/dom.js";
+import { h } from "../lib/dom.js";
 import { bandwidth, percent } from "../lib/format.js";
 import { badge } from "../lib/parts.js";
 import { everyPlan, pagedTable } from "../lib/region.js";
@@ -24,18 +24,6 @@ export const everyRouting = (status) => [
   everyPlan(status),
   [status.routers, status.monitoring.actions, status.links_down, status.links_reported_down, status.nodes_down],
 ];
-
-/** An element that `refresh()` fills with `show(value())`, if that value has changed. */
-export function following(value, show) {
-  const element = h("div", { class: "stack" });
-  let shown;
-  function refresh() {
-    const now = value();
-    if (JSON.stringify(now) !== shown) fill(element, show(now));
-    shown = JSON.stringify(now);
-  }
-  return { element, refresh };
-}
 
 /** A link as the map colours it now. */
 export const standing = ({ shares, loads }, link) => ({ share: shares[link.at], isDown: loads.down.includes(link.id) });

@@ -4,8 +4,9 @@ import { h } from "../lib/dom.js";
 import { bandwidth, count, number, percent } from "../lib/format.js";
 import { facts, table } from "../lib/parts.js";
 import { here } from "../lib/place.js";
+import { following } from "../lib/region.js";
 import { toLink } from "./address.js";
-import { figure, following, meter, none, section, trunkTable } from "./pieces.js";
+import { figure, meter, none, section, trunkTable } from "./pieces.js";
 import { LOADS } from "./toolbar.js";
 
 const MOST_LINKS = 10;

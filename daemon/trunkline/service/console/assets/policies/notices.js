@@ -1,13 +1,12 @@
 // What the user must know about a store before editing it or applying a draft.
 
 import { h } from "../lib/dom.js";
-import { sentence } from "../lib/format.js";
+import { listed, sentence } from "../lib/format.js";
 import { failure, notice } from "../lib/parts.js";
 import { rights } from "./file-list.js";
 import { changesBetween, textDifference } from "./text-difference.js";
 
 const MOST_NAMED = 5;
-const names = new Intl.ListFormat("en-GB");
 
 const button = (text, onclick) => h("button", { type: "button", onclick, ...rights() }, text);
 
@@ -38,7 +37,7 @@ function othersChanges(desk) {
     const text = "Someone else has changed this store since you began. Your draft now builds on their change.";
     return desk.overtaken === desk.store.location && notice("warn", h("span", {}, text));
   }
-  const which = names.format(clashes.map(({ name }) => name));
+  const which = listed(clashes.map(({ name }) => name));
   const text = sentence(`someone else has changed ${which} since you began. Merge their change to go on`);
   const theirs = textDifference(clashes.map(({ name, base, theirs }) => ({ name, base, text: theirs })));
   return [

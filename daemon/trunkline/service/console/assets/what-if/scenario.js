@@ -3,12 +3,11 @@
 // It is `{elements, scale}`, and an element is `{verb, kind, name}`. The kind `link` stands for both
 // directions, and `direction` for just the one that is named.
 
-import { count } from "../lib/format.js";
+import { count, listed } from "../lib/format.js";
 import { linkTitle } from "../map/scene.js";
 
 const ELEMENT_KEY = /^(fail|drain)_(link|direction|node)$/;
 const MOST_NAMED = 3;
-const list = new Intl.ListFormat("en-GB");
 
 export const SCALES = { least: 0.001, most: 1000 };
 
@@ -86,7 +85,7 @@ export function supposition({ elements, scale }, network) {
 /** Some names, and how many more there are. */
 export function some(names, noun, most = MOST_NAMED) {
   const isLong = names.length > most + 1;
-  return list.format(isLong ? [...names.slice(0, most), count(names.length - most, `other ${noun}`)] : names);
+  return listed(isLong ? [...names.slice(0, most), count(names.length - most, `other ${noun}`)] : names);
 }
 
 /** Such as `If A – B fails and demand is at 120%`. */
@@ -97,7 +96,7 @@ export function condition({ elements, scale }, network) {
   }
   const demand = scale !== 1 && `demand is at ${asPercent(scale).toLocaleString("en")}%`;
   const clauses = [clause("fail", "fails", "fail"), clause("drain", "is drained", "are drained"), demand];
-  return `If ${list.format(clauses.filter(Boolean)) || "a plan is made now"}`;
+  return `If ${listed(clauses.filter(Boolean)) || "a plan is made now"}`;
 }
 
 export const asPercent = (scale) => Number((100 * scale).toPrecision(10));
