@@ -2,6 +2,8 @@
 
 import subprocess
 import sys
+import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,15 @@ links:
 def trunkline(*arguments: str | Path, **options: Any) -> subprocess.CompletedProcess[str]:
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
     return subprocess.run([*TRUNKLINE, *arguments], text=True, timeout=PATIENCE_SECONDS, **options)
+
+
+def wait_for(find: Callable[[], Any]) -> Any:
+    """The first true result."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not (found := find()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found
 
 
 def write_triangle(folder: Path, mbps: float = 150) -> tuple[Path, Path]:

@@ -17,7 +17,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import chromium, visiting
-from tests.command_line import PATIENCE_SECONDS, TRUNKLINE, trunkline
+from tests.command_line import PATIENCE_SECONDS, TRUNKLINE, trunkline, wait_for
 from tests.daemon_process import Daemon
 from tests.debian_packages import require_debian_packages
 from trunkline.cli.live_demo.api import Api
@@ -27,14 +27,6 @@ from trunkline.service.config import read_config
 
 ADDRESS = re.compile(r"(http://127\.0\.0\.1:\d+)/#token=(\S+)\s")
 CHANNEL = ["London->Paris", "Paris->London"]
-
-
-def until(find):
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    while not (found := find()):
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-    return found
 
 
 @contextmanager
@@ -64,7 +56,7 @@ def stop_without_trace(demo, number):
         with suppress(OSError):
             return f"TMPDIR={demo.temporary}\0".encode() in (process / "environ").read_bytes()
 
-    until(lambda: not any(map(is_its_child, Path("/proc").glob("[0-9]*"))))
+    wait_for(lambda: not any(map(is_its_child, Path("/proc").glob("[0-9]*"))))
 
 
 @pytest.mark.browser
@@ -74,7 +66,7 @@ def test_the_printed_address_signs_in_to_a_living_site_that_goes_with_the_demo(t
         with suppress(OSError):  # Then it is taken already.
             stack.enter_context(socket.create_server(("127.0.0.1", 8780)))
         demo = stack.enter_context(serving(tmp_path))
-        address = until(lambda: ADDRESS.search(demo.printed.read_text()))
+        address = wait_for(lambda: ADDRESS.search(demo.printed.read_text()))
         api = Api(address[1], address[2])
         assert "simulated" in demo.printed.read_text()
         assert {booking["state"] for booking in api.every("bookings")} == {"booked"}
@@ -83,7 +75,7 @@ def test_the_printed_address_signs_in_to_a_living_site_that_goes_with_the_demo(t
             expect(page.get_by_role("navigation", name="Views")).to_be_visible()
             expect(page.get_by_role("main")).to_contain_text("Madrid")
 
-        moved = until(lambda: api.call("decisions?kind=rebalance")["items"])[-1]
+        moved = wait_for(lambda: api.call("decisions?kind=rebalance")["items"])[-1]
         assert (moved["rule"], "Madrid" in moved["text"]) == ("cool-down", True)
         assert api.call("status")["alarms"] == []
         assert not demo.opened.exists()
@@ -97,7 +89,7 @@ def test_on_a_terminal_the_browser_gets_a_private_file_and_not_the_token(tmp_pat
         os.fdopen(terminal),
         serving(tmp_path, "--listen", "127.0.0.1:0", stdout=terminal) as demo,
     ):
-        argument = until(lambda: demo.opened.exists() and demo.opened.read_text().strip())
+        argument = wait_for(lambda: demo.opened.exists() and demo.opened.read_text().strip())
         page = Path(argument.removeprefix("file://"))
         assert stat.S_IMODE(page.stat().st_mode) == 0o600
         url, token = re.search(r'url=(\S+)/#token=(\w+)"', page.read_text()).groups()

@@ -4,26 +4,17 @@ import json
 import socket
 import subprocess
 import sys
-import time
 from contextlib import ExitStack
 
 import pytest
 from click.testing import CliRunner
 from distributed import Client
 
-from tests.command_line import PATIENCE_SECONDS, TRUNKLINE, trunkline, write_triangle
+from tests.command_line import PATIENCE_SECONDS, TRUNKLINE, trunkline, wait_for, write_triangle
 from trunkline.cli.group import trunkline as group
 from trunkline.failures import cluster as cluster_module
 
 LOCAL = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    while not (result := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-    return result
 
 
 class Cluster:
